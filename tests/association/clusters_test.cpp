@@ -31,7 +31,7 @@ std::set<unsigned> feasible_clusters(const Band<>& band, Index user) {
   return clusters;
 }
 
-detail::Network<double> constrained_network(std::uint64_t seed, int cluster_size) {
+detail::FlatProblem<double> constrained_network(std::uint64_t seed, int cluster_size) {
   Random random(seed);
   auto problem = test::rayleigh_problem(seed, {.stations = 5, .users = 2, .cluster_size = cluster_size});
   problem.bands[0].allowed = test::random_links(random, 5, 2, 0.8);

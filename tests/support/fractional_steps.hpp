@@ -12,7 +12,7 @@ namespace coband::test {
 
 /// The first step of fractional programming on a problem, with every usable link open.
 struct FirstStep {
-  detail::Network<double> network;
+  detail::FlatProblem<double> network;
   std::vector<detail::LinkStates> links{};
   detail::fp::RelaxedPoint<double> point{};
   detail::fp::Surrogate<double> surrogate{};

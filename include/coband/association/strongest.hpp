@@ -38,13 +38,13 @@ LinkMask best_stations(const Band<Real>& band, const Matrix<Real>& merit, Real l
 
 /// Each user's strongest usable stations by |h|: the association of the paper's benchmarks.
 template <std::floating_point Real>
-LinkMask strongest_stations(const Network<Real>& network, Index band) {
+LinkMask strongest_stations(const FlatProblem<Real>& network, Index band) {
   return best_stations(at(network.bands, band), at(network.link_gain, band));
 }
 
 /// As much of a wanted association as a network's band allows, strongest stations first.
 template <std::floating_point Real>
-LinkMask feasible_part(const Network<Real>& network, Index band, const LinkMask& wanted) {
+LinkMask feasible_part(const FlatProblem<Real>& network, Index band, const LinkMask& wanted) {
   Matrix<Real> merit = at(network.link_gain, band);
   for (Index link = 0; link < merit.size(); ++link) {
     if (!wanted(link)) merit(link) = -1;

@@ -22,7 +22,7 @@ class Ascent {
   /// The relative accuracy to which associations are compared.
   static constexpr auto resolution = static_cast<Real>(3e-4);
 
-  Ascent(const Network<Real>& network, Supervisor& supervisor, int threads)
+  Ascent(const FlatProblem<Real>& network, Supervisor& supervisor, int threads)
       : network_(&network),
         supervisor_(&supervisor),
         pool_(network.users() >= users_worth_threads ? threads : 1),
@@ -37,7 +37,7 @@ class Ascent {
     minimum_rates_.release(state_);
   }
 
-  [[nodiscard]] const Network<Real>& network() const { return *network_; }
+  [[nodiscard]] const FlatProblem<Real>& network() const { return *network_; }
   [[nodiscard]] Index bands() const { return length(iterations_); }
   [[nodiscard]] PriceIteration<Real>& iteration(Index band) { return at(iterations_, band); }
   [[nodiscard]] NetworkState<Real>& state() { return state_; }
@@ -161,7 +161,7 @@ class Ascent {
             .objective_bps = static_cast<double>(merit.objective_bps * weight_unit_)};
   }
 
-  const Network<Real>* network_;
+  const FlatProblem<Real>* network_;
   Supervisor* supervisor_;
   WorkerPool pool_;
   std::deque<PriceIteration<Real>> iterations_;

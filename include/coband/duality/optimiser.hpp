@@ -25,7 +25,7 @@ enum class Effort {
 template <std::floating_point Real>
 class Optimiser {
  public:
-  Optimiser(const Network<Real>& network, Supervisor& supervisor, const DualityOptions& options)
+  Optimiser(const FlatProblem<Real>& network, Supervisor& supervisor, const DualityOptions& options)
       : options_(options),
         supervisor_(&supervisor),
         ascent_(network, supervisor, options.threads),

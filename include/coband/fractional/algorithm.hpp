@@ -15,9 +15,9 @@ namespace coband::detail::fp {
 /// The network whole if something couples its bands, and else each band as a network of its own: smaller
 /// programs, and a band that has converged takes no more steps.
 template <std::floating_point Real>
-std::vector<Network<Real>> independent_parts(const Network<Real>& network, const FpOptions& options) {
+std::vector<FlatProblem<Real>> independent_parts(const FlatProblem<Real>& network, const FpOptions& options) {
   if (!network.min_rate_bps.isZero(0) || is_proportionally_fair(network, options)) return {network};
-  std::vector<Network<Real>> parts(network.bands.size());
+  std::vector<FlatProblem<Real>> parts(network.bands.size());
   for (Index b = 0; b < length(parts); ++b) {
     static_cast<Problem<Real>&>(at(parts, b)) = {.bands = {at(network.bands, b)},
                                                  .min_rate_bps = network.min_rate_bps,
@@ -34,7 +34,7 @@ template <SolverScalar Real, SinrTransform<Real> Transform, conic::NewtonSystem<
 class Algorithm {
  public:
   /// All but the network must outlive this object.
-  Algorithm(const Network<Real>& network, const FpOptions& options, const Transform& transform,
+  Algorithm(const FlatProblem<Real>& network, const FpOptions& options, const Transform& transform,
             Supervisor& supervisor, FpStatistics& statistics)
       : options_(&options),
         supervisor_(&supervisor),
@@ -133,7 +133,7 @@ class Algorithm {
   const FpOptions* options_;
   Supervisor* supervisor_;
   FpStatistics* statistics_;
-  std::vector<Network<Real>> networks_;
+  std::vector<FlatProblem<Real>> networks_;
   std::deque<Part> parts_;
   std::vector<Progress> trace_;
 };

@@ -25,7 +25,7 @@ class Climb {
   using Links = std::vector<LinkStates>;
 
   /// All must outlive this object.
-  Climb(const Network<Real>& network, const FpOptions& options, const Transform& transform,
+  Climb(const FlatProblem<Real>& network, const FpOptions& options, const Transform& transform,
         const Supervisor& supervisor, FpStatistics& statistics)
       : network_(&network),
         options_(&options),
@@ -250,7 +250,7 @@ class Climb {
     progress.objective_bps += static_cast<double>(ascent_.value_bps(point));
   }
 
-  const Network<Real>* network_;
+  const FlatProblem<Real>* network_;
   const FpOptions* options_;
   const Supervisor* supervisor_;
   Ascent<Real, Transform, Newton> ascent_;

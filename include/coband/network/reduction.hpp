@@ -18,14 +18,14 @@ namespace coband::detail {
 /// - `allowed` holds exactly the usable links, and weights and minimum rates are filled in;
 /// - handover costs and price are what the `Handover` mode tells the optimiser.
 template <std::floating_point Real>
-struct Network : Problem<Real> {
+struct FlatProblem : Problem<Real> {
   /// For each band, stations × users: |h|² before the analog stage, or 0 from a station with no budget.
   std::vector<Matrix<Real>> link_gain{};
 };
 
 /// A plan in which nobody serves.
 template <std::floating_point Real>
-Plan<Real> silent_plan(const Network<Real>& network) {
+Plan<Real> silent_plan(const FlatProblem<Real>& network) {
   Plan<Real> plan;
   for (const auto& band : network.bands) {
     plan.push_back({.association = LinkMask::Constant(band.stations(), band.users(), false),
@@ -35,8 +35,8 @@ Plan<Real> silent_plan(const Network<Real>& network) {
   return plan;
 }
 
-/// The way from a user's problem to a `Network`, and from a plan on it back to F and w. Every solver starts
-/// and ends here.
+/// The way from a user's problem to a `FlatProblem`, and from a plan on it back to F and w. Every solver
+/// starts and ends here.
 template <std::floating_point Real>
 class Reduction {
  public:
@@ -61,7 +61,7 @@ class Reduction {
     }
   }
 
-  [[nodiscard]] const Network<Real>& network() const { return network_; }
+  [[nodiscard]] const FlatProblem<Real>& network() const { return network_; }
 
   /// Turns a plan into F and w, and scores those on the user's own problem. Gives up the analog weights.
   Allocation<Real> realise(const Plan<Real>& plan, const Supervisor& supervisor) && {
@@ -133,7 +133,7 @@ class Reduction {
   }
 
   const Problem<Real>* problem_;
-  Network<Real> network_;
+  FlatProblem<Real> network_;
   std::vector<std::vector<FrontEnd<Real>>> front_ends_;
 };
 
