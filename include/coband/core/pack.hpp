@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <complex>
 #include <concepts>
 #include <cstddef>
+#include <cstring>
 #include <functional>
 
 #if defined(__AVX2__) && defined(__FMA__)
@@ -24,10 +24,12 @@ class PortablePack {
  public:
   PortablePack() = default;
   explicit PortablePack(Real all) : lanes_{all, all, all, all} {}
+  PortablePack(Real a, Real b, Real c, Real d) : lanes_{a, b, c, d} {}
 
   static PortablePack load(const Real* from) { return {from[0], from[1], from[2], from[3]}; }
   void store(Real* to) const { std::copy(lanes_.begin(), lanes_.end(), to); }
   Real operator[](int lane) const { return lanes_[static_cast<std::size_t>(lane)]; }
+  void set(int lane, Real value) { lanes_[static_cast<std::size_t>(lane)] = value; }
 
   friend PortablePack operator+(PortablePack a, PortablePack b) { return zip(a, b, std::plus<>{}); }
   friend PortablePack operator-(PortablePack a, PortablePack b) { return zip(a, b, std::minus<>{}); }
@@ -50,8 +52,6 @@ class PortablePack {
   friend PortablePack swap_pairs(PortablePack a) { return {a[1], a[0], a[3], a[2]}; }
 
  private:
-  PortablePack(Real a, Real b, Real c, Real d) : lanes_{a, b, c, d} {}
-
   template <class Operation>
   static PortablePack zip(PortablePack a, PortablePack b, Operation apply) {
     return {apply(a[0], b[0]), apply(a[1], b[1]), apply(a[2], b[2]), apply(a[3], b[3])};
@@ -71,11 +71,17 @@ class Avx2Pack {
  public:
   Avx2Pack() = default;
   explicit Avx2Pack(double all) : lanes_(_mm256_set1_pd(all)) {}
+  Avx2Pack(double a, double b, double c, double d) : lanes_(_mm256_setr_pd(a, b, c, d)) {}
 
   static Avx2Pack load(const double* from) { return Avx2Pack(_mm256_loadu_pd(from)); }
   void store(double* to) const { _mm256_storeu_pd(to, lanes_); }
   double operator[](int lane) const {
-    return std::bit_cast<std::array<double, pack_lanes>>(lanes_)[static_cast<std::size_t>(lane)];
+    double value = 0;
+    std::memcpy(&value, reinterpret_cast<const double*>(&lanes_) + lane, sizeof value);
+    return value;
+  }
+  void set(int lane, double value) {
+    std::memcpy(reinterpret_cast<double*>(&lanes_) + lane, &value, sizeof value);
   }
 
   friend Avx2Pack operator+(Avx2Pack a, Avx2Pack b) { return Avx2Pack(_mm256_add_pd(a.lanes_, b.lanes_)); }
