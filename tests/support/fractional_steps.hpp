@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "coband/fractional/newton/structured_newton.hpp"
 #include "coband/fractional/start.hpp"
 #include "coband/fractional/step_solver.hpp"
-#include "coband/fractional/structured_newton.hpp"
 #include "support/random_networks.hpp"
 
 namespace coband::test {

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <vector>
 
-#include "coband/fractional/beam_layout.hpp"
+#include "coband/fractional/newton/beam_layout.hpp"
 #include "coband/fractional/program_writer.hpp"
 #include "coband/fractional/surrogate.hpp"
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "coband/fractional/algorithm.hpp"
-#include "coband/fractional/structured_newton.hpp"
+#include "coband/fractional/newton/structured_newton.hpp"
 
 namespace coband::detail {
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <vector>
 
-#include "coband/fractional/lanes.hpp"
+#include "coband/fractional/newton/lanes.hpp"
 
 namespace coband::detail::fp {
 

@@ -9,7 +9,7 @@
 #include "coband/conic/newton/ldl.hpp"
 #include "coband/conic/newton/row_mixer.hpp"
 #include "coband/conic/newton/system.hpp"
-#include "coband/fractional/beam_factor.hpp"
+#include "coband/fractional/newton/beam_factor.hpp"
 
 namespace coband::detail::fp {
 

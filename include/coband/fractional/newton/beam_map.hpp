@@ -5,8 +5,8 @@
 #include <concepts>
 #include <vector>
 
-#include "coband/fractional/beam_layout.hpp"
-#include "coband/fractional/lanes.hpp"
+#include "coband/fractional/newton/beam_layout.hpp"
+#include "coband/fractional/newton/lanes.hpp"
 
 namespace coband::detail::fp {
 

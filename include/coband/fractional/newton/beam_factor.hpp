@@ -4,8 +4,8 @@
 #include <concepts>
 #include <vector>
 
-#include "coband/fractional/beam_map.hpp"
-#include "coband/fractional/envelope_cholesky.hpp"
+#include "coband/fractional/newton/beam_map.hpp"
+#include "coband/fractional/newton/envelope_cholesky.hpp"
 
 namespace coband::detail::fp {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "coband/conic/newton/system.hpp"
-#include "coband/fractional/beam_factor.hpp"
+#include "coband/fractional/newton/beam_factor.hpp"
 
 namespace coband::detail::fp {
 
