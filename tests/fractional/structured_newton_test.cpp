@@ -11,7 +11,7 @@ namespace structured_newton_test {
 using namespace coband;
 
 /// Steps with every kind of row: both re-radiation models, a lane left empty, links that are blocked or
-/// forbidden, handovers, minimum rates, and a band too faint for a logarithm.
+/// forbidden, handovers, minimum rates, and a band whose SINRs are too low for a logarithm.
 std::vector<test::FirstStep> varied_steps() {
   std::vector<test::FirstStep> steps;
   for (const auto model : {Reradiation::coherent, Reradiation::incoherent}) {
@@ -28,7 +28,7 @@ std::vector<test::FirstStep> varied_steps() {
   moving.handover_price_bps = 0.2;
   auto& surrogate = steps.emplace_back(moving).surrogate;
   surrogate.objective_jensen = surrogate.min_rate_jensen = Jensen::tight;
-  surrogate.shortfall_price = 3;
+  surrogate.shortfall_penalty = 3;
   return steps;
 }
 

@@ -19,7 +19,7 @@ struct FirstStep {
 
   explicit FirstStep(const Problem<>& problem)
       : network(detail::Reduction<double>(problem, Handover::cost).network()) {
-    for (const auto& band : network.bands) links.push_back(detail::open_links(network, band));
+    links = detail::open_links(network);
     move_to(detail::fp::starting_point(network, links, FpStart::joint_zero_forcing));
   }
 

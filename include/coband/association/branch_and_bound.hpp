@@ -6,7 +6,6 @@
 #include <functional>
 #include <limits>
 #include <map>
-
 #include <utility>
 #include <vector>
 
@@ -14,7 +13,7 @@
 
 namespace coband::detail {
 
-/// The most that a concave objective reaches over the shares that some link states allow.
+/// A node's continuous relaxation: the maximum of a concave objective over the shares of its open links.
 template <std::floating_point Real>
 struct Relaxation {
   Real value = 0;  ///< Reached by `shares`; -∞ if the relaxation is infeasible or could not be solved.
@@ -41,31 +40,31 @@ class BranchAndBound {
   BranchAndBound(const Problem<Real>& network, Relax relax) : network_(&network), relax_(std::move(relax)) {}
 
   /// Searches until no association can beat the best by more than `gap` times its value, for as long as
-  /// `may_go_on(nodes)`. The incumbent wins ties.
+  /// `within_limits(nodes)`. The incumbent wins ties.
   template <std::predicate<int> Limit>
-  BranchResult<Real> search(const Links& incumbent, Real gap, Limit may_go_on) {
+  BranchResult<Real> search(const Links& incumbent, Real gap, Limit within_limits) {
     result_ = {.best = incumbent, .value = -infinity, .bound = -infinity};
     try_association(incumbent);
-    Links root;
-    for (const auto& band : network_->bands) root.push_back(open_links(*network_, band));
-    waiting_.emplace(infinity, std::move(root));
+    frontier_.emplace(infinity, open_links(*network_));
     const auto promising = [&](Real bound) {
       return result_.value == -infinity ? bound > -infinity
                                         : bound > result_.value + gap * std::abs(result_.value);
     };
-    while (!waiting_.empty() && promising(waiting_.begin()->first)) {
-      result_.finished = may_go_on(result_.nodes);
+    while (!frontier_.empty() && promising(frontier_.begin()->first)) {
+      result_.finished = within_limits(result_.nodes);
       if (!result_.finished) break;
-      auto node = waiting_.extract(waiting_.begin());
+      auto node = frontier_.extract(frontier_.begin());
       expand(node.mapped(), node.key(), promising);
     }
     result_.bound =
-        std::max({result_.bound, result_.value, waiting_.empty() ? -infinity : waiting_.begin()->first});
+        std::max({result_.bound, result_.value, frontier_.empty() ? -infinity : frontier_.begin()->first});
     return std::move(result_);
   }
 
  private:
   static constexpr Real infinity = std::numeric_limits<Real>::infinity();
+  /// Where handovers are charged, the rounding heuristic takes a new link only above this share.
+  static constexpr Real rounding_threshold = 0.5;
 
   template <class Test>
   void expand(const Links& links, Real inherited_bound, Test promising) {
@@ -84,15 +83,15 @@ class BranchAndBound {
       at(child, b).open(station, user) = false;
       at(child, b).serving(station, user) = serves;
       if (decide_forced_links(*network_, at(network_->bands, b), at(child, b)))
-        waiting_.emplace(bound, std::move(child));
+        frontier_.emplace(bound, std::move(child));
     }
   }
 
   void try_rounding(const std::vector<Matrix<Real>>& shares) {
     Links rounded;
     for (Index b = 0; b < length(shares); ++b) {
-      rounded.push_back(
-          LinkStates::decided(largest_shares(*network_, at(network_->bands, b), at(shares, b), Real{0.5})));
+      rounded.push_back(LinkStates::decided(
+          largest_shares(*network_, at(network_->bands, b), at(shares, b), rounding_threshold)));
     }
     try_association(rounded);
   }
@@ -120,7 +119,7 @@ class BranchAndBound {
     Index user = 0;
   };
 
-  /// The open link whose share is nearest 1/2.
+  /// Most-fractional branching: the open link whose share is nearest 1/2.
   static Link choose_link(const Links& links, const std::vector<Matrix<Real>>& shares) {
     Link chosen;
     Real nearest = infinity;
@@ -139,8 +138,8 @@ class BranchAndBound {
   const Problem<Real>* network_;
   Relax relax_;
   BranchResult<Real> result_;
-  std::multimap<Real, Links, std::greater<>> waiting_;  // by their parents' bounds
-  std::map<std::vector<bool>, Real> bounds_;            // of the associations already solved
+  std::multimap<Real, Links, std::greater<>> frontier_;  // by their parents' bounds
+  std::map<std::vector<bool>, Real> bounds_;             // of the associations already solved
 };
 
 }  // namespace coband::detail

@@ -30,15 +30,16 @@ inline bool any_open(const std::vector<LinkStates>& links) {
   return std::any_of(links.begin(), links.end(), [](const LinkStates& band) { return band.open.any(); });
 }
 
-/// The most new stations that a user can take, keep the previous ones it must, and have airtime left.
+/// The most handovers that leave a user some airtime, and room for the stations that `keep` demands.
 template <std::floating_point Real>
 int most_handovers(const Band<Real>& band, Index user) {
+  constexpr auto min_airtime = static_cast<Real>(1e-6);
   int most = band.cluster_size - required_keeps(band, band.allowed, user);
-  while (most > 0 && airtime(most, band.handover_cost) < static_cast<Real>(1e-6)) --most;
+  while (most > 0 && airtime(most, band.handover_cost) < min_airtime) --most;
   return most;
 }
 
-/// What a user's serving links leave to its open ones.
+/// The limits on a user's open links, once its serving links are counted.
 struct ClusterRoom {
   int places = 0;     ///< In the cluster.
   int handovers = 0;  ///< Of those, the most that new links may take.
@@ -59,9 +60,8 @@ ClusterRoom cluster_room(const Band<Real>& band, const LinkStates& links, Index 
           .open_previous = static_cast<int>(links.open.col(user).count()) - open_new};
 }
 
-/// Decides the open links that leave no choice, so that the shares of the rest have an interior: those
-/// without room close, and those that `keep` demands, or that fit and cost nothing, serve. False if no
-/// association is left.
+/// Presolve, so that the remaining shares have a strict interior. An open link is fixed at 0 if the cluster
+/// or handover limit is reached, and at 1 if `keep` demands it or if it fits at no cost. False if infeasible.
 template <std::floating_point Real>
 bool decide_forced_links(const Problem<Real>& network, const Band<Real>& band, LinkStates& links) {
   const bool charged = handovers_matter(network, band);
@@ -93,7 +93,16 @@ LinkStates open_links(const Problem<Real>& network, const Band<Real>& band) {
   return links;
 }
 
-/// Shares that treat like links alike, meet every limit on the association, and leave some airtime.
+/// The same for every band.
+template <std::floating_point Real>
+std::vector<LinkStates> open_links(const Problem<Real>& network) {
+  std::vector<LinkStates> links;
+  for (const auto& band : network.bands) links.push_back(open_links(network, band));
+  return links;
+}
+
+/// Feasible shares that are equal among a user's new links, and among its previous ones. Where handovers cost
+/// airtime, the new links take at most half of those allowed, so that no rate starts near zero.
 template <std::floating_point Real>
 Matrix<Real> even_shares(const Band<Real>& band, const LinkStates& links) {
   Matrix<Real> shares = links.serving.template cast<Real>();

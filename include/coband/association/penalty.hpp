@@ -16,7 +16,7 @@ struct RelaxationState {
 
 /// Drives shares to 0 or 1. Each step subtracts weight(step) · Σ penalty(a) from the objective, in bit/s/Hz,
 /// with the penalty replaced by its tangent at the current shares. So the penalty must be concave for the
-/// steps to climb, and should be least at 1. Once `settled`, the shares are rounded.
+/// steps to be monotone, and should be least at 1. Once `settled`, the shares are rounded.
 template <class Policy>
 concept AssociationPolicy = requires(const Policy policy, int step, double share, RelaxationState state) {
   { policy.weight(step) } -> std::convertible_to<double>;
@@ -31,7 +31,7 @@ struct MmPenalty {
   double first_weight = 0.02;  ///< ρ after those, in bit/s/Hz.
   double growth = 1.3;         ///< The factor on ρ at each later step.
   int patience = 4;            ///< Stop when this many penalised steps in a row change no user's stations.
-  int max_steps = 30;          ///< Stop anyway: a ρ that grows without end starves every share below 1/2.
+  int max_steps = 30;          ///< Stop anyway: a large ρ drives every share below 1/2 to 0.
 
   [[nodiscard]] double weight(int step) const {
     return step < free_steps ? 0 : first_weight * std::pow(growth, step - free_steps);

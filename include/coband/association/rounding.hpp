@@ -16,7 +16,7 @@ Real largest_fractional_share(const Matrix<Real>& shares) {
 }
 
 /// Gives each user its largest shares; a threshold of 1/2 would leave clusters half empty. Where handovers
-/// are charged, a new link also needs a share above `least_new_share`, so 1 means to stay put.
+/// are charged, a new link also needs a share above `least_new_share`, so 1 forbids handovers.
 template <std::floating_point Real>
 LinkMask largest_shares(const Problem<Real>& network, const Band<Real>& band, const Matrix<Real>& shares,
                         Real least_new_share) {
@@ -36,37 +36,38 @@ LinkMask largest_shares(const Problem<Real>& network, const Band<Real>& band, co
   return best_stations(band, merit);
 }
 
-/// Cuts one user's links in `association` down to a feasible cluster, each time dropping the link that it
-/// would miss least. It then goes on to drop new links for as long as that pays. `worth_bps(association)` is
-/// the user's weighted rate before handovers. The links must include the previous ones that `keep` demands.
+/// Greedy backward elimination of one user's links in `association`: drops the link whose loss lowers its
+/// objective least until the cluster is feasible, then new links while that raises it.
+/// `rate_bps(association)` is the weighted rate before handovers. The links must include the previous ones
+/// that `keep` demands.
 ///
 /// The size of a share is a poor guide to this. A far station can cancel a near one's re-radiation with a
-/// small share, and a small share buys most of a new link's rate for a small part of its handover.
-template <std::floating_point Real, std::invocable<const LinkMask&> Worth>
+/// small share, and a new link's rate is concave in its share while its handover cost is linear.
+template <std::floating_point Real, std::invocable<const LinkMask&> Rate>
 void prune_cluster(const Problem<Real>& network, const Band<Real>& band, Index user, LinkMask& association,
-                   Worth worth_bps) {
-  const auto net_worth = [&] {
+                   Rate rate_bps) {
+  const auto objective_bps = [&] {
     const int handovers = count_handovers(band, association, user);
     // While there are too many new links, compare them at the least airtime that a cluster can have.
     return airtime(std::min(handovers, most_handovers(band, user)), band.handover_cost) *
-               worth_bps(association) -
+               rate_bps(association) -
            network.handover_price_bps * static_cast<Real>(handovers);
   };
   while (true) {
     const auto size = static_cast<int>(association.col(user).count());
     const int handovers = count_handovers(band, association, user);
-    const bool too_new = handovers > most_handovers(band, user);
+    const bool too_many_handovers = handovers > most_handovers(band, user);
     const bool too_large = size > band.cluster_size;
-    if (!too_new && !too_large && (handovers == 0 || !handovers_matter(network, band))) return;
+    if (!too_many_handovers && !too_large && (handovers == 0 || !handovers_matter(network, band))) return;
     const bool may_drop_previous =
-        too_large && !too_new && size - handovers > required_keeps(band, band.allowed, user);
+        too_large && !too_many_handovers && size - handovers > required_keeps(band, band.allowed, user);
 
     Index dropped = -1;
-    Real best = too_new || too_large ? -std::numeric_limits<Real>::infinity() : net_worth();
+    Real best = too_many_handovers || too_large ? -std::numeric_limits<Real>::infinity() : objective_bps();
     for (Index n = 0; n < band.stations(); ++n) {
       if (!association(n, user) || !(may_drop_previous || is_new_link(band, n, user))) continue;
       association(n, user) = false;
-      if (const Real without = net_worth(); !(without < best)) {
+      if (const Real without = objective_bps(); !(without < best)) {
         best = without;
         dropped = n;
       }

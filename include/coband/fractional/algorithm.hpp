@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "coband/fractional/climb.hpp"
+#include "coband/fractional/relax_round_polish.hpp"
 
 namespace coband::detail::fp {
 
@@ -16,7 +16,8 @@ namespace coband::detail::fp {
 /// programs, and a band that has converged takes no more steps.
 template <std::floating_point Real>
 std::vector<FlatProblem<Real>> independent_parts(const FlatProblem<Real>& network, const FpOptions& options) {
-  if (!network.min_rate_bps.isZero(0) || is_proportionally_fair(network, options)) return {network};
+  if (!network.min_rate_bps.isZero(0) || step_utility(network, options) != StepUtility::sum_rate)
+    return {network};
   std::vector<FlatProblem<Real>> parts(network.bands.size());
   for (Index b = 0; b < length(parts); ++b) {
     static_cast<Problem<Real>&>(at(parts, b)) = {.bands = {at(network.bands, b)},
@@ -28,8 +29,8 @@ std::vector<FlatProblem<Real>> independent_parts(const FlatProblem<Real>& networ
   return parts;
 }
 
-/// One solve by fractional programming. It keeps the network's independent parts in step, so that each entry
-/// of the trace describes the whole.
+/// One solve by fractional programming. It advances the network's independent parts together, so that each
+/// entry of the trace describes the whole.
 template <SolverScalar Real, SinrTransform<Real> Transform, conic::NewtonSystem<Real> Newton>
 class Algorithm {
  public:
@@ -49,15 +50,15 @@ class Algorithm {
     // The schedule waits for the minimum rates, so that it does not close links that they need.
     for (int step = 0; any(&Part::relaxing) && may_step(); step += any(&Part::seeking_min_rates) ? 0 : 1) {
       Progress progress{.penalty = policy.weight(step)};
-      require(progress.penalty >= 0 && progress.penalty <= 1e100, "penalty weight", "between 0 and 1e100",
-              progress.penalty);
+      require(progress.penalty >= 0 && progress.penalty <= max_penalty_weight, "penalty weight",
+              "between 0 and 1e100", progress.penalty);
       for (Part& part : parts_) {
         if (part.relaxing()) part.relax(policy, progress.penalty);
         part.add_relaxed_progress(policy, progress);
       }
       record(progress);
     }
-    for (Part& part : parts_) part.end_relaxation();
+    for (Part& part : parts_) part.round();
     polish();
   }
 
@@ -73,7 +74,7 @@ class Algorithm {
         moving[i] = parts_[i].polishing();
         statistics_->nodes += last[i]->nodes;
       }
-      record_best();
+      record_incumbent();
       polish();
     }
     double excess = 0;
@@ -90,14 +91,17 @@ class Algorithm {
 
   [[nodiscard]] Plan<Real> best_plan() const {
     Plan<Real> plan;
-    for (const Part& part : parts_) plan.insert(plan.end(), part.best().plan.begin(), part.best().plan.end());
+    for (const Part& part : parts_)
+      plan.insert(plan.end(), part.incumbent().plan.begin(), part.incumbent().plan.end());
     return plan;
   }
 
   [[nodiscard]] const std::vector<Progress>& trace() const { return trace_; }
 
  private:
-  using Part = Climb<Real, Transform, Newton>;
+  using Part = RelaxRoundPolish<Real, Transform, Newton>;
+
+  static constexpr double max_penalty_weight = 1e100;
 
   [[nodiscard]] bool any(bool (Part::*is_busy)() const) const {
     return std::any_of(parts_.begin(), parts_.end(), [&](const Part& part) { return (part.*is_busy)(); });
@@ -115,7 +119,7 @@ class Algorithm {
       for (Part& part : parts_) {
         if (part.polishing()) part.polish();
       }
-      record_best();
+      record_incumbent();
     }
   }
 
@@ -124,9 +128,9 @@ class Algorithm {
     trace_.push_back(progress);
   }
 
-  void record_best() {
+  void record_incumbent() {
     Progress progress;
-    for (const Part& part : parts_) part.add_best_progress(progress);
+    for (const Part& part : parts_) part.add_incumbent_progress(progress);
     record(progress);
   }
 

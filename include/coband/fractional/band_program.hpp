@@ -33,7 +33,7 @@ class BandProgram {
     resize(shares_, band.stations() * band.users());
     resize(rates_, band.users());
     for (Index n = 0; n < band.stations(); ++n) add_station(writer, n);
-    add_listeners();
+    add_interference_terms();
     for (Index k = 0; k < band.users(); ++k) {
       if (!term_of(k).present) continue;
       add_cluster_limits(writer, k);
@@ -84,8 +84,10 @@ class BandProgram {
   }
 
  private:
-  /// Below this ceiling a logarithm would drown in the solver's tolerance, and its tangent is as good.
-  static constexpr Real faint_sinr = 1e-2;
+  /// Below this SINR ceiling the rate is under the solver's tolerance, and log(1 + γ) becomes its tangent.
+  static constexpr Real low_sinr_ceiling = 1e-2;
+  /// The signal's coefficient is divided by `amplitude_scale`, so that must not vanish.
+  static constexpr Real min_amplitude_scale = 1e-40;
 
   [[nodiscard]] const Band<Real>& band() const { return *layout_.band; }
 
@@ -94,9 +96,9 @@ class BandProgram {
   /// The unit of a user's γ, by which its cone is divided.
   static Real sinr_unit(const RateTerm<Real>& term) { return term.unit() + term.sinr; }
 
-  /// The factor on all that a user hears. Never quite 0, since its signal is written in terms of it.
-  static Real hearing_gain(const RateTerm<Real>& term) {
-    return std::max(std::sqrt(term.bound.curvature / sinr_unit(term)), static_cast<Real>(1e-40));
+  /// The factor on every received amplitude in a user's cone.
+  static Real amplitude_scale(const RateTerm<Real>& term) {
+    return std::max(std::sqrt(term.bound.curvature / sinr_unit(term)), min_amplitude_scale);
   }
 
   [[nodiscard]] Affine<Real> total_share(Index user, bool of_new_links) const {
@@ -143,41 +145,41 @@ class BandProgram {
       writer.add_nonnegative(kept - static_cast<Real>(required_keeps(band(), band().allowed, k)));
   }
 
-  void add_listeners() {
+  void add_interference_terms() {
     const Index stations = band().stations();
-    const bool echoes = band().reradiation.size() != 0;
+    const bool reradiates = band().reradiation.size() != 0;
     const bool coherent = band().reradiation_model == Reradiation::coherent;
     std::vector<Real> gains;
-    const auto add = [&](Listener listener, bool echo) {
-      if (!term_of(listener.user).present) return;
+    const auto add = [&](InterferenceTerm source, bool reradiated) {
+      if (!term_of(source.user).present) return;
       const std::size_t first = gains.size();
       gains.resize(first + static_cast<std::size_t>(stations));
-      bool hears = !echo;
-      for (Index n = listener.first_station; n < listener.end_station; ++n) {
-        if (column_is_zero(at(band().channels, n), listener.user)) continue;
+      bool needed = !reradiated;
+      for (Index n = source.first_station; n < source.end_station; ++n) {
+        if (column_is_zero(at(band().channels, n), source.user)) continue;
         const Real gain =
-            hearing_gain(term_of(listener.user)) * (echo ? band().reradiation(n, listener.user) : 1);
+            amplitude_scale(term_of(source.user)) * (reradiated ? band().reradiation(n, source.user) : 1);
         gains[first + static_cast<std::size_t>(n)] = gain;
-        hears = hears || gain > 0;
+        needed = needed || gain > 0;
       }
-      if (!echo) at(layout_.users, listener.user).direct_listener = length(layout_.listeners);
-      if (!hears) return gains.resize(first);
-      layout_.listeners.push_back(listener);
+      if (!reradiated) at(layout_.users, source.user).direct_term = length(layout_.interference);
+      if (!needed) return gains.resize(first);
+      layout_.interference.push_back(source);
     };
-    for (Index n = 0; n < stations && echoes && !coherent; ++n) {
+    for (Index n = 0; n < stations && reradiates && !coherent; ++n) {
       for (Index k = 0; k < band().users(); ++k) add({k, n, n + 1}, true);
     }
     for (Index k = 0; k < band().users(); ++k) {
       add({k, 0, stations}, false);
-      if (echoes && coherent) add({k, 0, stations}, true);
+      if (reradiates && coherent) add({k, 0, stations}, true);
     }
-    layout_.gain = Eigen::Map<const Matrix<Real>>(gains.data(), stations, length(layout_.listeners));
-    layout_.heard_row.setConstant(length(layout_.listeners), band().users(), absent);
+    layout_.gain = Eigen::Map<const Matrix<Real>>(gains.data(), stations, length(layout_.interference));
+    layout_.received_row.setConstant(length(layout_.interference), band().users(), absent);
   }
 
-  [[nodiscard]] bool reaches(Index user, Index listener) const {
+  [[nodiscard]] bool reaches(Index user, Index source) const {
     for (Index n = 0; n < band().stations(); ++n) {
-      if (layout_.gain(n, listener) != 0 && layout_.link(n, user).cone != absent) return true;
+      if (layout_.gain(n, source) != 0 && layout_.link(n, user).cone != absent) return true;
     }
     return false;
   }
@@ -187,9 +189,9 @@ class BandProgram {
     const RateTerm<Real>& term = term_of(k);
     auto& user = at(layout_.users, k);
     std::vector<Index*> rows;
-    for (Index l = 0; l < length(layout_.listeners); ++l) {
-      for (Index j = 0; j < band().users() && at(layout_.listeners, l).user == k; ++j) {
-        if ((l != user.direct_listener || j != k) && reaches(j, l)) rows.push_back(&layout_.heard_row(l, j));
+    for (Index l = 0; l < length(layout_.interference); ++l) {
+      for (Index j = 0; j < band().users() && at(layout_.interference, l).user == k; ++j) {
+        if ((l != user.direct_term || j != k) && reaches(j, l)) rows.push_back(&layout_.received_row(l, j));
       }
     }
     const Real unit = sinr_unit(term);
@@ -197,7 +199,7 @@ class BandProgram {
     const Real constant =
         (term.bound.offset - term.bound.curvature - term.sinr) / unit;  // the noise in I is 1
     user.cone = writer.add_cone(conic::ConeKind::rotated, {constant - gain, Real{0.5}}, 2 * length(rows));
-    user.signal = term.bound.slope * (-2 / (unit * hearing_gain(term)));
+    user.signal = term.bound.slope * (-2 / (unit * amplitude_scale(term)));
     for (Index i = 0; i < length(rows); ++i) *at(rows, i) = user.cone + head_rows + 2 * i;
     return gain;
   }
@@ -205,10 +207,10 @@ class BandProgram {
   static Affine<Real> add_rate(ProgramWriter<Real>& writer, const RateTerm<Real>& term,
                                const Affine<Real>& gain) {
     const Affine<Real> relative_gain = sinr_unit(term) / (1 + term.sinr) * gain;
-    if (term.ceiling >= faint_sinr) {
+    if (term.ceiling >= low_sinr_ceiling) {
       return std::log1p(term.sinr) + term.unit() * writer.add_logarithm(1 + relative_gain, term.unit());
     }
-    writer.add_nonnegative(gain + 2);  // below what silence gives; it only bounds the variable
+    writer.add_nonnegative(gain + 2);  // slack even at zero SINR; it only bounds the variable
     return std::log1p(term.sinr) + relative_gain;
   }
 

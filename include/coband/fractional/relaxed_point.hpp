@@ -11,13 +11,12 @@
 
 namespace coband::detail::fp {
 
-/// What the last step's dual solution says of one band, in bit/s.
+/// One band's Lagrange multipliers in the last step, in bit/s.
 template <std::floating_point Real>
 struct Multipliers {
-  Vector<Real>
-      interference{};    ///< λ_k: the cost of a unit of power that disturbs a user. All 0 before a step.
-  Vector<Real> power{};  ///< μ_n: the cost of a station's whole budget.
-  Vector<Real> rate{};   ///< The worth of a user's nat/s/Hz at full airtime, its minimum rate included.
+  Vector<Real> interference{};  ///< λ_k: the cost of unit interference power at a user. 0 before a step.
+  Vector<Real> power{};         ///< μ_n: the cost of a station's whole budget.
+  Vector<Real> rate{};          ///< The value of a user's nat/s/Hz at full airtime, minimum rate included.
 };
 
 template <std::floating_point Real>
@@ -33,6 +32,14 @@ struct RelaxedPoint {
   std::vector<Matrix<Real>> shares{};
   std::vector<Multipliers<Real>> multipliers{};
 };
+
+/// The links of a point whose shares are all 0 or 1.
+template <std::floating_point Real>
+std::vector<LinkStates> decided_links(const RelaxedPoint<Real>& binary) {
+  std::vector<LinkStates> links;
+  for (const auto& served : binary.plan) links.push_back(LinkStates::decided(served.association));
+  return links;
+}
 
 /// A user's handovers, counted in shares.
 template <std::floating_point Real>

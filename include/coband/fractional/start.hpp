@@ -1,11 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <vector>
 
-#include "coband/association/rounding.hpp"
+#include "coband/association/strongest.hpp"
 #include "coband/fractional/options.hpp"
 #include "coband/fractional/priced_beams.hpp"
 #include "coband/network/zero_forcing.hpp"
@@ -13,7 +12,18 @@
 // The points from which steps begin.
 namespace coband::detail::fp {
 
-/// Even shares, and beams that give every user with a link some power: one with none would never get any.
+/// Each user's strongest stations, on every band.
+template <std::floating_point Real>
+std::vector<LinkStates> strongest_links(const FlatProblem<Real>& network) {
+  std::vector<LinkStates> links;
+  for (Index b = 0; b < length(network.bands); ++b) {
+    links.push_back(LinkStates::decided(strongest_stations(network, b)));
+  }
+  return links;
+}
+
+/// Even shares, and beams that give every user with a link some power, since a zero beam is a fixed point of
+/// the quadratic transform.
 template <std::floating_point Real>
 RelaxedPoint<Real> starting_point(const Problem<Real>& network, const std::vector<LinkStates>& links,
                                   FpStart start) {
@@ -35,31 +45,6 @@ RelaxedPoint<Real> starting_point(const Problem<Real>& network, const std::vecto
         beam *= std::sqrt(shares(n, k));
       }
     }
-  }
-  return point;
-}
-
-/// A binary point near a relaxed one: on each band, every user gets the best cluster that `prune_cluster`
-/// finds among its `candidates`, by the point's multipliers. Silencing the other links would fill the nulls
-/// that they helped to make, so the beams are aimed afresh, each user's with the power that it had.
-template <std::floating_point Real>
-RelaxedPoint<Real> rounded_point(const Problem<Real>& network, RelaxedPoint<Real> point,
-                                 const std::vector<LinkMask>& candidates) {
-  for (Index b = 0; b < length(candidates); ++b) {
-    const Band<Real>& band = at(network.bands, b);
-    const Multipliers<Real>& multipliers = at(point.multipliers, b);
-    const PricedBeams<Real> priced(band, multipliers);
-    LinkMask chosen = at(candidates, b);
-    Vector<Real> powers = Vector<Real>::Zero(band.users());
-    for (Index k = 0; k < band.users(); ++k) {
-      prune_cluster(network, band, k, chosen, [&](const LinkMask& association) {
-        return multipliers.rate(k) * priced.rate(k, association.col(k).template cast<Real>());
-      });
-      for (const auto& beams : at(point.plan, b).digital) powers(k) += beams.col(k).squaredNorm();
-    }
-    const Real least_power = powers.mean() > 0 ? powers.mean() * 1e-4 : 1;
-    at(point.shares, b) = chosen.template cast<Real>();
-    at(point.plan, b) = priced.beams(at(point.shares, b), powers.cwiseMax(least_power));
   }
   return point;
 }

@@ -16,7 +16,7 @@ namespace coband::detail::fp {
 
 /// The conic program of one step: the bands' cones, and what ties them together. It maximises
 ///
-///     Σ weight · rate - price · handovers - penalty's tangent - shortfall price · Σ (minimum - rate)₊.
+///     Σ weight · rate - price · handovers - penalty's tangent - shortfall penalty · Σ (minimum - rate)₊.
 ///
 /// The beams' columns of A are left to `layouts`.
 template <SolverScalar Real>
@@ -45,8 +45,8 @@ class StepProgram {
     objective += sum_bound(
         products, [&](Index k) { return network.weights(k); }, surrogate.objective_jensen);
     for (Index k = 0; k < network.users(); ++k) {
-      objective +=
-          -surrogate.shortfall_price * add_shortfall(writer, products, network, k, surrogate.min_rate_jensen);
+      objective += -surrogate.shortfall_penalty *
+                   add_shortfall(writer, products, network, k, surrogate.min_rate_jensen);
     }
     if (!empty()) program_ = std::move(writer).finish(objective / unit_bps_);
   }
@@ -73,6 +73,9 @@ class StepProgram {
  private:
   /// Steps aim this much above a minimum rate, so that the solver's tolerance cannot leave it unmet.
   static constexpr Real min_rate_margin = 2e-4;
+  /// A minimum rate's row is scaled by that minimum, or by the user's ceiling over this if that is larger, so
+  /// that a tiny minimum does not give huge coefficients.
+  static constexpr Real max_row_range = 100;
 
   /// R = airtime · bandwidth · r, for one user on one band.
   struct Product {
@@ -128,7 +131,7 @@ class StepProgram {
     return bound;
   }
 
-  /// How far a user is below its minimum rate, in bit/s. No start meets it, so it cannot be a hard limit.
+  /// How far a user is below its minimum rate, in bit/s. A hard limit would make early steps infeasible.
   static Affine<Real> add_shortfall(ProgramWriter<Real>& writer, const std::vector<Product>& products,
                                     const Problem<Real>& network, Index user, std::optional<Jensen> jensen) {
     Real ceiling = 0;
@@ -138,8 +141,7 @@ class StepProgram {
     const Affine<Real> rate = sum_bound(
         products, [&](Index k) { return Real(k == user); }, jensen, target);
     const Affine<Real> slack = writer.variable();
-    // A minimum far below what the user can reach would give its row huge coefficients.
-    const Real unit = std::max(target, ceiling / 100);
+    const Real unit = std::max(target, ceiling / max_row_range);
     writer.add_nonnegative(slack);
     writer.add_nonnegative((rate - target) / unit + slack);
     return unit * slack;

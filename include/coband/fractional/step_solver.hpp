@@ -14,7 +14,7 @@ namespace coband::detail::fp {
 
 /// A Newton policy that takes the beams' columns as layouts, not as entries.
 template <class Newton, class Real>
-concept KnowsBeams = requires(Newton newton, const std::vector<BeamLayout<Real>>& layouts) {
+concept TakesBeamLayouts = requires(Newton newton, const std::vector<BeamLayout<Real>>& layouts) {
   newton.describe(layouts);
 };
 
@@ -34,8 +34,8 @@ class StepSolver {
       : options_(&options),
         statistics_(&statistics),
         solver_({.tolerance = options.step_tolerance,
-                 .certificate_tolerance = 1e-6,
-                 .max_iterations = 100,
+                 .certificate_tolerance = certificate_tolerance,
+                 .max_iterations = max_interior_point_iterations,
                  .equilibrate = false}) {}
 
   StepResult<Real> solve(const Problem<Real>& network, const std::vector<LinkStates>& links,
@@ -44,7 +44,7 @@ class StepSolver {
     StepProgram<Real> step(network, links, surrogate);
     if (step.empty()) return {.point = step.read(network, {}), .value_bps = 0, .bound_bps = 0};
     conic::Program<Real>& program = step.program();
-    if constexpr (KnowsBeams<Newton, Real>) {
+    if constexpr (TakesBeamLayouts<Newton, Real>) {
       solver_.newton().describe(step.layouts());
     } else {
       for (const auto& layout : step.layouts()) append_entries(layout, program.entries);
@@ -57,9 +57,9 @@ class StepSolver {
     if (solution.status == conic::Status::infeasible)
       return {.bound_bps = -std::numeric_limits<Real>::infinity()};
     statistics_->failures += !is_solved(solution) && solution.status != conic::Status::time_limit;
-    // A solve that stalled on the last digits is no good as a bound, but its point is still worth having.
     const auto [primal, dual, gap] = solution.residuals;
-    if (!is_solved(solution) && !(std::max({primal, dual, gap}) < 1e-3 && std::isfinite(solution.objective)))
+    if (!is_solved(solution) &&
+        !(std::max({primal, dual, gap}) < max_usable_residual && std::isfinite(solution.objective)))
       return {};
     last_ = solution;
     last_cones_ = program.cones;
@@ -71,6 +71,11 @@ class StepSolver {
   }
 
  private:
+  static constexpr double certificate_tolerance = 1e-6;
+  static constexpr int max_interior_point_iterations = 100;
+  /// A solve that stalls with residuals below this gives no bound, but its point is still used.
+  static constexpr Real max_usable_residual = 1e-3;
+
   /// `inaccurate` still means errors below 1e-4, which is the default `step_tolerance`.
   static bool is_solved(const conic::Solution<Real>& solution) {
     return solution.status == conic::Status::optimal || solution.status == conic::Status::inaccurate;

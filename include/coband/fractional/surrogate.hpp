@@ -23,13 +23,13 @@ Real sinr_ceiling(const Band<Real>& band, Index user) {
   return amplitude * amplitude;
 }
 
-/// The mean weight, or 1 if all are 0. Prices are multiples of it.
+/// The mean weight, or 1 if all are 0. Penalties are multiples of it.
 template <std::floating_point Real>
 Real weight_scale(const Problem<Real>& network) {
   return network.weights.mean() > 0 ? network.weights.mean() : 1;
 }
 
-/// What a penalty of 1 is worth on a band: 1 bit/s/Hz, or less if its users cannot reach that.
+/// The unit of the penalty weight ρ on a band: 1 bit/s/Hz, or less if its users cannot reach that.
 template <std::floating_point Real>
 Real penalty_unit_bps(const Problem<Real>& network, const Band<Real>& band) {
   Real reachable = 0;
@@ -38,7 +38,7 @@ Real penalty_unit_bps(const Problem<Real>& network, const Band<Real>& band) {
          std::min<Real>(1, reachable / static_cast<Real>(band.users()));
 }
 
-/// One user's rate on one band, as seen from the current point.
+/// One user's rate on one band, and its minorant at the current point.
 template <std::floating_point Real>
 struct RateTerm {
   bool present = false;  ///< False if the rate must be zero or is worth nothing. The user then gets no beams.
@@ -47,7 +47,7 @@ struct RateTerm {
   Real airtime = 1;
   Real ceiling = 0;  ///< See `sinr_ceiling`.
 
-  /// The size of the changes in SINR and in rate that matter: 1, unless the user is too far to reach that.
+  /// The scale of this user's SINR and rate in the program: 1, or its ceiling if that is lower.
   [[nodiscard]] Real unit() const { return std::min<Real>(1, ceiling); }
 };
 
@@ -59,7 +59,7 @@ struct Surrogate {
   std::optional<Jensen> objective_jensen{};  ///< Empty where the sum of rates is concave as it stands.
   std::optional<Jensen> min_rate_jensen{};
   std::vector<Matrix<Real>> share_cost_bps{};  ///< By band: the penalty's tangent. Empty for no penalty.
-  Real shortfall_price = 0;                    ///< On each bit/s below a minimum rate.
+  Real shortfall_penalty = 0;                  ///< On each bit/s below a minimum rate.
 };
 
 /// Whether a step on these links multiplies a rate by an airtime that it can change.
@@ -73,14 +73,21 @@ bool airtime_varies(const Problem<Real>& network, const std::vector<LinkStates>&
   return false;
 }
 
-/// Whether the paper's equal shares are in use, which make every step maximise Σ log rate.
+/// What the steps maximise.
+enum class StepUtility {
+  sum_rate,               ///< The problem's own objective.
+  proportional_fairness,  ///< Σ log rate.
+};
+
+/// The paper's equal Jensen shares turn the objective into Σ log rate wherever handovers cost airtime.
 template <std::floating_point Real>
-bool is_proportionally_fair(const Problem<Real>& network, const FpOptions& options) {
+StepUtility step_utility(const Problem<Real>& network, const FpOptions& options) {
   const auto costs_airtime = [](const Band<Real>& band) {
     return band.handover_cost > 0 && band.previous_association.size() != 0;
   };
-  return options.jensen == Jensen::uniform &&
-         std::any_of(network.bands.begin(), network.bands.end(), costs_airtime);
+  const bool fair = options.jensen == Jensen::uniform &&
+                    std::any_of(network.bands.begin(), network.bands.end(), costs_airtime);
+  return fair ? StepUtility::proportional_fairness : StepUtility::sum_rate;
 }
 
 /// The terms around a point. With `logarithmic`, rates too small to take the logarithm of are left out.
@@ -88,6 +95,9 @@ template <std::floating_point Real, SinrTransform<Real> Transform>
 std::vector<std::vector<RateTerm<Real>>> rate_terms(const Problem<Real>& network,
                                                     const RelaxedPoint<Real>& point,
                                                     const Transform& transform, bool logarithmic) {
+  // A rate below these counts as zero. The first is in the term's `unit`.
+  const auto min_relative_sinr = static_cast<Real>(logarithmic ? 1e-5 : 1e-14);
+  constexpr Real min_ceiling = 1e-100;
   std::vector<std::vector<RateTerm<Real>>> terms;
   for (Index b = 0; b < length(network.bands); ++b) {
     const Band<Real>& band = at(network.bands, b);
@@ -99,9 +109,9 @@ std::vector<std::vector<RateTerm<Real>>> rate_terms(const Problem<Real>& network
                           .airtime = relaxed_airtime(band, at(point.shares, b), k),
                           .ceiling = sinr_ceiling(band, k)};
       require_nonnegative("transform's curvature", term.bound.curvature);
-      const Real least_sinr = term.unit() * static_cast<Real>(logarithmic ? 1e-5 : 1e-14);
+      const Real least_sinr = term.unit() * min_relative_sinr;
       term.present = (network.weights(k) > 0 || network.min_rate_bps(k) > 0) && term.sinr > least_sinr &&
-                     term.airtime > 0 && term.ceiling > static_cast<Real>(1e-100);
+                     term.airtime > 0 && term.ceiling > min_ceiling;
       of_band.push_back(term);
     }
   }

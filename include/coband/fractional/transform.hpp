@@ -18,7 +18,7 @@ struct SinrBound {
   }
 };
 
-/// Chooses the bound from s and I at the current point. Steps climb if the bound is exact there.
+/// Chooses the bound from s and I at the current point. Steps are monotone if it is exact there.
 template <class Transform, class Real>
 concept SinrTransform = requires(const Transform transform, std::complex<Real> wanted, Real disturbance) {
   { transform(wanted, disturbance) } -> std::convertible_to<SinrBound<Real>>;

@@ -24,13 +24,15 @@ struct BeamScaling {
 ///     D z + E y = q - Σ u ν,      Eᴴz - Λ⁻¹y = p - Λ⁻¹ Σ c ν,
 ///
 /// where a cone's rank-one term has the multiplier ν and acts on the beams as Re (u + E c)ᴴz. One factor
-/// UᴴU = Λ⁻¹ + EᴴD⁻¹E, with a row for each listener, solves it. The terms then see each other through
+/// UᴴU = Λ⁻¹ + EᴴD⁻¹E, with a row for each interference term, solves it. The rank-one terms are then coupled
+/// by
 ///
 ///     Re (uᴴD⁻¹u' + cᴴΛ⁻¹c' - φᴴφ'),      φ = U⁻ᴴ (EᴴD⁻¹u - Λ⁻¹c).
 ///
 /// Keeping p apart from q, rather than adding E Λ p to it, is what keeps nulls of 70 dB and more.
 ///
-/// *Terms* are numbered: one for each station of the map, which is each lane's link, then one for each user.
+/// The rank-one *terms* are numbered: one for each station of the map, which is each lane's link, then one
+/// for each user.
 template <std::floating_point Real>
 class BeamFactor {
  public:
@@ -47,26 +49,26 @@ class BeamFactor {
     grams_ = &grams;
     for (Lanes* beams : {&beams_, &other_beams_, &link_axes_, &signal_row_})
       beams->assign_zero(map_.beam_size());
-    for (Lanes* heard : {&heard_, &heard_axes_}) heard->assign_zero(map_.listeners());
+    for (Lanes* received : {&received_, &received_axes_}) received->assign_zero(map_.interference_terms());
     mix_.assign_zero(layout.band->users());
     resize(inverse_d_, stations());
-    resize(inverse_lambda_, map_.listeners());
-    resize(images_, terms());
-    for (Lanes& image : images_) image.assign_zero(map_.listeners());
-    resize(image_first_, terms());
-    resize(coupling_, terms() * (terms() + 1) / 2);
+    resize(inverse_lambda_, map_.interference_terms());
+    resize(images_, rank_one_terms());
+    for (Lanes& image : images_) image.assign_zero(map_.interference_terms());
+    resize(image_first_, rank_one_terms());
+    resize(coupling_, rank_one_terms() * (rank_one_terms() + 1) / 2);
 
     std::vector<Index> first_rows;
-    for (Index l = 0; l < map_.listeners(); ++l) {
+    for (Index l = 0; l < map_.interference_terms(); ++l) {
       const bool joins =
-          l > 0 && at(layout.listeners, l - 1).end_station == at(layout.listeners, l).end_station;
-      first_rows.push_back(at(layout.listeners, l).first_station == 0 ? 0 : joins ? first_rows.back() : l);
+          l > 0 && at(layout.interference, l - 1).end_station == at(layout.interference, l).end_station;
+      first_rows.push_back(at(layout.interference, l).first_station == 0 ? 0 : joins ? first_rows.back() : l);
     }
     factor_.setup(first_rows);
   }
 
   [[nodiscard]] Index stations() const { return length(map_.stations()); }
-  [[nodiscard]] Index terms() const { return stations() + length(map_.layout().users); }
+  [[nodiscard]] Index rank_one_terms() const { return stations() + length(map_.layout().users); }
 
   /// The first row of the cone that a term stands for in a lane, or `absent`.
   [[nodiscard]] Index cone(Index term, Index lane) const {
@@ -74,7 +76,7 @@ class BeamFactor {
                              : at(map_.layout().users, term - stations()).cone;
   }
 
-  /// How a term sees itself or an earlier one, after `factor`.
+  /// The coupling of a term with itself or an earlier one, after `factor`.
   [[nodiscard]] Pack<Real> coupling(Index term, Index earlier) const {
     return at(coupling_, pair(term, earlier));
   }
@@ -95,7 +97,7 @@ class BeamFactor {
   void factor(const BeamScaling<Real>& scaling) {
     load_weights(scaling);
     load_axes(scaling);
-    factor_listeners();
+    factor_schur_complement();
     find_images();
     find_couplings();
   }
@@ -113,8 +115,8 @@ class BeamFactor {
   [[nodiscard]] Index image_first(Index term) const { return at(image_first_, term); }
 
  private:
-  /// Λ⁻¹ of a listener that has no row for a lane: so large that its y vanishes.
-  static constexpr Real deaf = 1e150;
+  /// Λ⁻¹ of an interference term that has no row for a lane: so large that its y vanishes.
+  static constexpr Real absent_inverse_lambda = 1e150;
 
   static Index pair(Index term, Index earlier) { return term * (term + 1) / 2 + earlier; }
 
@@ -124,11 +126,12 @@ class BeamFactor {
         return cone(s, lane) == absent ? 0 : 1 / (scaling.weight[cone(s, lane)] + regularisation);
       });
     }
-    for (Index l = 0; l < map_.listeners(); ++l) {
+    for (Index l = 0; l < map_.interference_terms(); ++l) {
       const Real inverse = 1 / scaling.weight[cone(stations() + map_.user_of(l), 0)];
       at(inverse_lambda_, l) = pack_of<Real>([&](Index lane) {
-        return lane < map_.lanes() && map_.layout().heard_row(l, map_.first_user() + lane) != absent ? inverse
-                                                                                                     : deaf;
+        return lane < map_.lanes() && map_.layout().received_row(l, map_.first_user() + lane) != absent
+                   ? inverse
+                   : absent_inverse_lambda;
       });
     }
   }
@@ -136,22 +139,23 @@ class BeamFactor {
   void load_axes(const BeamScaling<Real>& scaling) {
     map_.for_each_beam_number(
         [&](Index slot, Index, Index row) { link_axes_.number(slot) = scaling.axis[row]; });
-    map_.for_each_heard_number([&](Index slot, Index row) { heard_axes_.number(slot) = scaling.axis[row]; });
-    heard_.clear();
-    map_.for_each_signal_number([&](Index slot, Index, Real weight) { heard_.number(slot) = weight; });
-    map_.project(heard_, mix_, signal_row_);
+    map_.for_each_received_number(
+        [&](Index slot, Index row) { received_axes_.number(slot) = scaling.axis[row]; });
+    received_.clear();
+    map_.for_each_signal_number([&](Index slot, Index, Real weight) { received_.number(slot) = weight; });
+    map_.project(received_, mix_, signal_row_);
     signal_axis_ = own_values(scaling.axis);
   }
 
-  void factor_listeners() {
-    for (Index l = 0; l < map_.listeners(); ++l) factor_.column(l).clear();
+  void factor_schur_complement() {
+    for (Index l = 0; l < map_.interference_terms(); ++l) factor_.column(l).clear();
     for (Index s = 0; s < stations(); ++s) {
       const auto& station = at(map_.stations(), s);
       const ComplexMatrix<Real>& gram = at(*grams_, station.index);
       const auto gain = map_.layout().gain.row(station.index);
-      for (const Index l : station.listeners) {
+      for (const Index l : station.interference) {
         const Pack<Real> factor = Pack<Real>{gain(l)} * at(inverse_d_, s);
-        for (const Index m : station.listeners) {
+        for (const Index m : station.interference) {
           if (m > l) continue;
           const auto overlap = in_all_lanes(gram(map_.user_of(m), map_.user_of(l)));
           factor_.column(l).add_scaled(m, Pack<Real>{gain(m)} * factor, overlap);
@@ -170,32 +174,32 @@ class BeamFactor {
         other_beams_.set(i, (signal_axis_ * at(inverse_d_, s)) * signal_row_[i]);
       }
       at(images_, s).clear();
-      map_.hear(station, beams_, at(images_, s));
+      map_.receive(station, beams_, at(images_, s));
       at(image_first_, s) = 0;
     }
-    map_.hear(other_beams_, heard_);
-    for (Index t = stations(); t < terms(); ++t) {
+    map_.receive(other_beams_, received_);
+    for (Index t = stations(); t < rank_one_terms(); ++t) {
       const Index lane = t - stations() - map_.first_user();
       const bool own = lane >= 0 && lane < pack_lanes;
       const Pack<Real> mask = own_lane(t);
-      for (Index l = 0; l < map_.listeners(); ++l) at(images_, t).set(l, mask * heard_[l]);
-      at(image_first_, t) = own ? 0 : map_.listeners();
+      for (Index l = 0; l < map_.interference_terms(); ++l) at(images_, t).set(l, mask * received_[l]);
+      at(image_first_, t) = own ? 0 : map_.interference_terms();
     }
-    for (Index l = 0; l < map_.listeners(); ++l) {
+    for (Index l = 0; l < map_.interference_terms(); ++l) {
       const Index t = stations() + map_.user_of(l);
-      at(images_, t).set(l, at(images_, t)[l] - at(inverse_lambda_, l) * heard_axes_[l]);
+      at(images_, t).set(l, at(images_, t)[l] - at(inverse_lambda_, l) * received_axes_[l]);
       at(image_first_, t) = std::min(at(image_first_, t), l);
     }
-    for (Index t = 0; t < terms(); ++t) factor_.forward(at(images_, t), at(image_first_, t));
+    for (Index t = 0; t < rank_one_terms(); ++t) factor_.forward(at(images_, t), at(image_first_, t));
   }
 
   /// Needs D⁻¹u of the links in `beams_` and of the signals in `other_beams_`, as `find_images` leaves them.
   void find_couplings() {
-    for (Index t = 0; t < terms(); ++t) {
+    for (Index t = 0; t < rank_one_terms(); ++t) {
       for (Index e = 0; e <= t; ++e) {
         const Index first = std::max(at(image_first_, t), at(image_first_, e));
-        at(coupling_, pair(t, e)) =
-            Pack<Real>{Real{0}} - real_lane_dot(at(images_, t), at(images_, e), first, map_.listeners());
+        at(coupling_, pair(t, e)) = Pack<Real>{Real{0}} - real_lane_dot(at(images_, t), at(images_, e), first,
+                                                                        map_.interference_terms());
       }
     }
     const auto add = [&](Index t, Index e, Pack<Real> value) {
@@ -210,9 +214,9 @@ class BeamFactor {
     }
     const Pack<Real> signal = signal_axis_ * real_lane_dot(signal_row_, other_beams_, 0, map_.beam_size());
     for (Index t = first_own; t < first_own + map_.lanes(); ++t) add(t, t, own_lane(t) * signal);
-    for (Index l = 0; l < map_.listeners(); ++l) {
+    for (Index l = 0; l < map_.interference_terms(); ++l) {
       const Index t = stations() + map_.user_of(l);
-      add(t, t, at(inverse_lambda_, l) * real_lane_dot(heard_axes_, heard_axes_, l, l + 1));
+      add(t, t, at(inverse_lambda_, l) * real_lane_dot(received_axes_, received_axes_, l, l + 1));
     }
   }
 
@@ -220,15 +224,15 @@ class BeamFactor {
   const std::vector<ComplexMatrix<Real>>* grams_ = nullptr;
   EnvelopeCholesky<Real> factor_;
   std::vector<Pack<Real>> inverse_d_;       // for each station
-  std::vector<Pack<Real>> inverse_lambda_;  // for each listener
+  std::vector<Pack<Real>> inverse_lambda_;  // for each interference term
   Lanes link_axes_;
   Lanes signal_row_;
-  Lanes heard_axes_;  // c of all the users' terms
+  Lanes received_axes_;  // c of all the users' terms
   Pack<Real> signal_axis_{};
   std::vector<Lanes> images_;
   std::vector<Index> image_first_;
   std::vector<Pack<Real>> coupling_;
-  Lanes beams_, other_beams_, heard_, mix_;  // workspace
+  Lanes beams_, other_beams_, received_, mix_;  // workspace
 };
 
 }  // namespace coband::detail::fp

@@ -16,9 +16,10 @@ inline constexpr Index absent = -1;
 /// Both kinds of beam cone are rotated: two rows of scalars, then real and imaginary parts in turn.
 inline constexpr Index head_rows = 2;
 
-/// One way in which beams disturb a user: directly or by re-radiation, from a run of stations whose
-/// amplitudes add. From the beams for user j it hears Σ_n gain_n e_nkᴴ z_nj.
-struct Listener {
+/// One term of user k's interference, Σ_j |Σ_n gain_n e_nkᴴ z_nj|², over a range of stations n that add
+/// coherently: the direct paths, or re-radiation. The inner sum is its *received* amplitude from user j's
+/// beams.
+struct InterferenceTerm {
   Index user = 0;
   Index first_station = 0;
   Index end_station = 0;
@@ -34,20 +35,20 @@ struct BeamLayout {
     Index cone = absent;  ///< The first row.
   };
 
-  /// A user's cone has its signal in the first row, and all that its listeners hear under its head.
+  /// A user's cone has its signal in the first row, and its interference terms' amplitudes under its head.
   struct User {
     Index cone = absent;
-    Index direct_listener = absent;
-    std::complex<Real> signal{};  ///< The first row has Re(conj(signal) · what it hears of its own beams).
+    Index direct_term = absent;
+    std::complex<Real> signal{};  ///< The first row has Re(conj(signal) · its own beams' amplitude).
   };
 
   const Band<Real>* band = nullptr;
   std::vector<Index> directions{};  ///< The length of each station's beams.
   std::vector<Link> links{};        ///< See `link`.
   std::vector<User> users{};
-  std::vector<Listener> listeners{};  ///< Those of one station first, station by station.
-  Matrix<Real> gain{};                ///< Stations × listeners.
-  Matrix<Index> heard_row{};          ///< Listeners × users: the row of the real part.
+  std::vector<InterferenceTerm> interference{};  ///< Single-station terms first, by station.
+  Matrix<Real> gain{};                           ///< Stations × interference terms.
+  Matrix<Index> received_row{};                  ///< Interference terms × users: the row of the real part.
   std::vector<Index> budget_rows{};  ///< By station, or `absent`. No other row of scalars is shared by users.
 
   [[nodiscard]] Link& link(Index station, Index user) { return at(links, user * band->stations() + station); }
@@ -65,18 +66,18 @@ void append_link_entries(const BeamLayout<Real>& layout, Index station, Index us
   for (Index i = 0; i < 2 * directions; ++i)
     entries.push_back({link.cone + head_rows + i, link.variable + i, 1});
 
-  for (Index l = 0; l < length(layout.listeners); ++l) {
+  for (Index l = 0; l < length(layout.interference); ++l) {
     if (layout.gain(station, l) == 0) continue;
-    const auto channel = at(layout.band->channels, station).col(at(layout.listeners, l).user);
-    const auto real_part = [&](Index row, std::complex<Real> factor) {  // Re(conj(factor) · heard)
+    const auto channel = at(layout.band->channels, station).col(at(layout.interference, l).user);
+    const auto real_part = [&](Index row, std::complex<Real> factor) {  // Re(conj(factor) · received)
       for (Index i = 0; i < directions; ++i) {
         const std::complex<Real> value = layout.gain(station, l) * factor * channel(i);
         if (value.real() != 0) entries.push_back({row, link.variable + 2 * i, value.real()});
         if (value.imag() != 0) entries.push_back({row, link.variable + 2 * i + 1, value.imag()});
       }
     };
-    if (const auto& own = at(layout.users, user); l == own.direct_listener) real_part(own.cone, own.signal);
-    if (const Index row = layout.heard_row(l, user); row != absent) {
+    if (const auto& own = at(layout.users, user); l == own.direct_term) real_part(own.cone, own.signal);
+    if (const Index row = layout.received_row(l, user); row != absent) {
       real_part(row, {1, 0});
       real_part(row + 1, {0, 1});
     }

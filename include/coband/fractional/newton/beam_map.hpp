@@ -12,7 +12,7 @@ namespace coband::detail::fp {
 
 /// A layout's columns for four neighbouring users, as an operator. It moves numbers between the program's
 /// vectors and two kinds of lane vector: *beams*, which stack the stations that serve any of the four, and
-/// *heard*, with an entry for each listener. E is the matrix for which heard = Eᴴ beams.
+/// *received*, with an entry for each interference term. E is the matrix for which received = Eᴴ beams.
 template <std::floating_point Real>
 class BeamMap {
  public:
@@ -23,7 +23,7 @@ class BeamMap {
     Index first = 0;  ///< Its entries of the beams.
     Index end = 0;
     std::array<typename BeamLayout<Real>::Link, pack_lanes> links{};
-    std::vector<Index> listeners{};  ///< Those that hear it, a user's side by side.
+    std::vector<Index> interference{};  ///< The terms that it enters, sorted by user.
   };
 
   /// The layout must outlive the use of this object.
@@ -33,11 +33,11 @@ class BeamMap {
     lanes_ = std::min<Index>(pack_lanes, layout.band->users() - first_user);
     stations_.clear();
     for (Index n = 0; n < layout.band->stations(); ++n) add_station(n);
-    heard_places_.clear();
-    for (Index l = 0; l < listeners(); ++l) {
+    received_places_.clear();
+    for (Index l = 0; l < interference_terms(); ++l) {
       for (Index lane = 0; lane < lanes_; ++lane) {
-        const Index row = layout.heard_row(l, first_user + lane);
-        if (row != absent) heard_places_.push_back({Lanes::slot(l, lane), row});
+        const Index row = layout.received_row(l, first_user + lane);
+        if (row != absent) received_places_.push_back({Lanes::slot(l, lane), row});
       }
     }
   }
@@ -46,7 +46,7 @@ class BeamMap {
   [[nodiscard]] const std::vector<Station>& stations() const { return stations_; }
   [[nodiscard]] Index first_user() const { return first_user_; }
   [[nodiscard]] Index lanes() const { return lanes_; }
-  [[nodiscard]] Index listeners() const { return length(layout_->listeners); }
+  [[nodiscard]] Index interference_terms() const { return length(layout_->interference); }
   [[nodiscard]] Index beam_size() const { return stations_.empty() ? 0 : stations_.back().end; }
 
   /// Calls `visit(slot, variable, row)` for each real number of the beams and the row that repeats it.
@@ -64,31 +64,31 @@ class BeamMap {
     }
   }
 
-  /// Calls `visit(slot, row)` for each real number heard that has a row.
+  /// Calls `visit(slot, row)` for each real received number that has a row.
   template <class Visitor>
-  void for_each_heard_number(Visitor visit) const {
-    for (const Place& place : heard_places_) {
+  void for_each_received_number(Visitor visit) const {
+    for (const Place& place : received_places_) {
       visit(place.slot, place.row);
       visit(place.slot + pack_lanes, place.row + 1);
     }
   }
 
-  /// Calls `visit(slot, row, weight)` for each real number heard that is part of a user's own signal.
+  /// Calls `visit(slot, row, weight)` for each real received number that is part of a user's own signal.
   template <class Visitor>
   void for_each_signal_number(Visitor visit) const {
     for (Index lane = 0; lane < lanes_; ++lane) {
       const auto& user = at(layout_->users, first_user_ + lane);
       if (user.cone == absent) continue;
-      visit(Lanes::slot(user.direct_listener, lane), user.cone, user.signal.real());
-      visit(Lanes::slot(user.direct_listener, lane) + pack_lanes, user.cone, user.signal.imag());
+      visit(Lanes::slot(user.direct_term, lane), user.cone, user.signal.real());
+      visit(Lanes::slot(user.direct_term, lane) + pack_lanes, user.cone, user.signal.imag());
     }
   }
 
-  /// Adds one station's part of Eᴴ beams to `heard`.
-  void hear(const Station& station, const Lanes& beams, Lanes& heard) const {
+  /// Adds one station's part of Eᴴ beams to `received`.
+  void receive(const Station& station, const Lanes& beams, Lanes& received) const {
     Index user = absent;
     LaneEntry<Real> delivered;
-    for (const Index l : station.listeners) {
+    for (const Index l : station.interference) {
       if (user != user_of(l)) {
         user = user_of(l);
         const std::complex<Real>* channel = channels_of(station).col(user).data();
@@ -96,22 +96,22 @@ class BeamMap {
         for (Index i = station.first; i < station.end; ++i) sum.add(in_all_lanes(*channel++), beams[i]);
         delivered = sum.conjugated();
       }
-      heard.add_scaled(l, Pack<Real>{layout_->gain(station.index, l)}, delivered);
+      received.add_scaled(l, Pack<Real>{layout_->gain(station.index, l)}, delivered);
     }
   }
 
-  /// heard = Eᴴ beams
-  void hear(const Lanes& beams, Lanes& heard) const {
-    heard.clear();
-    for (const Station& station : stations_) hear(station, beams, heard);
+  /// received = Eᴴ beams
+  void receive(const Lanes& beams, Lanes& received) const {
+    received.clear();
+    for (const Station& station : stations_) receive(station, beams, received);
   }
 
-  /// beams = E heard. `mix` is room for an entry for each user.
-  void project(const Lanes& heard, Lanes& mix, Lanes& beams) const {
+  /// beams = E received. `mix` is room for an entry for each user.
+  void project(const Lanes& received, Lanes& mix, Lanes& beams) const {
     for (const Station& station : stations_) {
       mix.clear();
-      for (const Index l : station.listeners) {
-        mix.add_scaled(user_of(l), Pack<Real>{layout_->gain(station.index, l)}, heard[l]);
+      for (const Index l : station.interference) {
+        mix.add_scaled(user_of(l), Pack<Real>{layout_->gain(station.index, l)}, received[l]);
       }
       const ComplexMatrix<Real>& channels = channels_of(station);
       for (Index i = station.first; i < station.end; ++i) {
@@ -124,7 +124,7 @@ class BeamMap {
     }
   }
 
-  [[nodiscard]] Index user_of(Index listener) const { return at(layout_->listeners, listener).user; }
+  [[nodiscard]] Index user_of(Index term) const { return at(layout_->interference, term).user; }
 
  private:
   struct Place {
@@ -144,10 +144,10 @@ class BeamMap {
       serves = serves || at(station.links, lane).cone != absent;
     }
     if (!serves) return;
-    for (Index l = 0; l < listeners(); ++l) {
-      if (layout_->gain(n, l) != 0) station.listeners.push_back(l);
+    for (Index l = 0; l < interference_terms(); ++l) {
+      if (layout_->gain(n, l) != 0) station.interference.push_back(l);
     }
-    std::sort(station.listeners.begin(), station.listeners.end(),
+    std::sort(station.interference.begin(), station.interference.end(),
               [&](Index a, Index b) { return std::pair(user_of(a), a) < std::pair(user_of(b), b); });
     stations_.push_back(std::move(station));
   }
@@ -156,7 +156,7 @@ class BeamMap {
   Index first_user_ = 0;
   Index lanes_ = 0;
   std::vector<Station> stations_;
-  std::vector<Place> heard_places_;
+  std::vector<Place> received_places_;
 };
 
 }  // namespace coband::detail::fp

@@ -109,7 +109,7 @@ class StructuredNewton {
 
   template <class Visitor>
   static void for_each_coupling(const detail::fp::BeamFactor<Real>& factors, Visitor visit) {
-    for (Index term = 0; term < factors.terms(); ++term) {
+    for (Index term = 0; term < factors.rank_one_terms(); ++term) {
       for (Index earlier = 0; earlier <= term; ++earlier) visit(term, earlier);
     }
   }

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <concepts>
+#include <vector>
+
+#include "coband/association/rounding.hpp"
+#include "coband/fractional/priced_beams.hpp"
+
+// The rounding stage: from a relaxed point to binary ones.
+namespace coband::detail::fp {
+
+/// Where handovers are charged, rounding by share takes a new link only above this.
+template <std::floating_point Real>
+inline constexpr Real min_new_link_share = 0.2;
+
+/// `largest_shares` on every band.
+template <std::floating_point Real>
+std::vector<LinkStates> links_by_share(const Problem<Real>& network, const RelaxedPoint<Real>& point,
+                                       Real least_new_share) {
+  std::vector<LinkStates> rounded;
+  for (Index b = 0; b < length(network.bands); ++b) {
+    rounded.push_back(LinkStates::decided(
+        largest_shares(network, at(network.bands, b), at(point.shares, b), least_new_share)));
+  }
+  return rounded;
+}
+
+/// The largest shares among the links that cost no handover.
+template <std::floating_point Real>
+std::vector<LinkStates> links_without_handovers(const Problem<Real>& network,
+                                                const RelaxedPoint<Real>& point) {
+  return links_by_share(network, point, Real{1});
+}
+
+/// A binary point near a relaxed one: on each band, every user gets the best cluster that `prune_cluster`
+/// finds among its `candidates`, by the point's multipliers. Zeroing the dropped links' beams would undo the
+/// interference nulls of the joint beam, so each user's beam is recomputed, at the power that it had.
+template <std::floating_point Real>
+RelaxedPoint<Real> rounded_point(const Problem<Real>& network, RelaxedPoint<Real> point,
+                                 const std::vector<LinkMask>& candidates) {
+  // Of the mean. A zero beam is a fixed point of the quadratic transform.
+  constexpr Real min_relative_power = 1e-4;
+  for (Index b = 0; b < length(candidates); ++b) {
+    const Band<Real>& band = at(network.bands, b);
+    const Multipliers<Real>& multipliers = at(point.multipliers, b);
+    const PricedBeams<Real> priced(band, multipliers);
+    LinkMask chosen = at(candidates, b);
+    Vector<Real> powers = Vector<Real>::Zero(band.users());
+    for (Index k = 0; k < band.users(); ++k) {
+      prune_cluster(network, band, k, chosen, [&](const LinkMask& association) {
+        return multipliers.rate(k) * priced.rate(k, association.col(k).template cast<Real>());
+      });
+      for (const auto& beams : at(point.plan, b).digital) powers(k) += beams.col(k).squaredNorm();
+    }
+    const Real least_power = powers.mean() > 0 ? powers.mean() * min_relative_power : 1;
+    at(point.shares, b) = chosen.template cast<Real>();
+    at(point.plan, b) = priced.beams(at(point.shares, b), powers.cwiseMax(least_power));
+  }
+  return point;
+}
+
+/// Chooses among all the links that the relaxation uses, by what each adds to its user's rate.
+template <std::floating_point Real>
+RelaxedPoint<Real> rounded_by_rate(const Problem<Real>& network, const RelaxedPoint<Real>& point) {
+  constexpr Real min_candidate_share = 1e-2;
+  const std::vector<LinkStates> kept = links_without_handovers(network, point);
+  std::vector<LinkMask> candidates;
+  for (Index b = 0; b < length(kept); ++b) {
+    candidates.emplace_back(at(kept, b).serving || at(point.shares, b).array() > min_candidate_share);
+  }
+  return rounded_point(network, point, candidates);
+}
+
+/// Keeps each user's largest shares.
+template <std::floating_point Real>
+RelaxedPoint<Real> rounded_by_share(const Problem<Real>& network, const RelaxedPoint<Real>& point) {
+  std::vector<LinkMask> candidates;
+  for (const LinkStates& links : links_by_share(network, point, min_new_link_share<Real>)) {
+    candidates.push_back(links.serving);
+  }
+  return rounded_point(network, point, candidates);
+}
+
+}  // namespace coband::detail::fp
