@@ -44,10 +44,12 @@ def units() -> dict[str, str]:
         return taken
 
     tests = joined(take("tests/support/*.cpp", "tests/**/*_test.cpp"))
-    # The command's solvers go with the examples, which instantiate the same ones.
+    # The command's solvers go with the examples, which instantiate the same ones. An `extern template` must
+    # come before its instantiation.
     library = joined(
         [
             *sorted(ROOT.glob("include/**/*.hpp")),
+            *take("examples/cli/methods/method.cpp"),
             *take("examples/cli/methods/*.cpp", "examples/cli/conic/*.cpp"),
         ]
     )

@@ -25,7 +25,7 @@ function(coband_test_program name pattern)
 endfunction()
 
 coband_test_program(conic_tests "^conic/")
-coband_test_program(fractional_tests "^(fractional/|solvers/fp_)")
+coband_test_program(fractional_tests "^(fractional/|solvers/(fp_|method_))")
 coband_test_program(library_tests ".")
 
 # Each example is a test too: it must build, and exit with 0.

@@ -138,8 +138,10 @@ class CbfReader {
     for (std::size_t left = lines_.line_count(1, name); left > 0; --left) {
       lines_.expect(name, "cone size");
       const Block block{&read_domain(), lines_.whole(1, "the size of a cone", max_size_)};
-      if (const char* complaint = conic::detail::size_complaint({block.domain->kind, block.size})) {
-        lines_.fail("the size must be " + std::string(complaint) + ", but is " + std::to_string(block.size));
+      try {
+        validate(conic::ConeBlock{block.domain->kind, block.size});
+      } catch (const InputError& error) {
+        lines_.fail("the size " + error.cause());
       }
       blocks.push_back(block);
       sum += block.size;

@@ -4,9 +4,9 @@
 #include <map>
 #include <string_view>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/names.hpp"
 #include "cli/formats/json_fields.hpp"
-#include "coband/core/require.hpp"
 
 namespace coband::cli {
 namespace {
@@ -17,7 +17,7 @@ constexpr PerRole role_limits{limits::stations, limits::users, limits::antennas}
 Axis read_axis(const JsonValue& value) {
   if (value.kind == JsonValue::Kind::numbers) {
     const int index = whole_number_of(value);
-    detail::require(index >= 0, value.field, "the name of an axis, or an index from 0", index);
+    require(index >= 0, value.field, "the name of an axis, or an index from 0", index);
     return {.held_at = index};
   }
   std::string name = lower_case(text_of(value));
@@ -86,8 +86,8 @@ ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes) {
       layout.counts.at(*role) = length;
       layout.strides.at(*role) = stride;
     } else {
-      detail::require(axes[i].held_at < length, detail::indexed("axes", i),
-                      "below that axis's length of " + std::to_string(length), axes[i].held_at);
+      require(axes[i].held_at < length, indexed("axes", i),
+              "below that axis's length of " + std::to_string(length), axes[i].held_at);
       layout.first += axes[i].held_at * stride;
     }
   }

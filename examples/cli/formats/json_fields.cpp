@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "coband/core/require.hpp"
+#include "cli/common/checks.hpp"
 
 namespace coband::cli {
 namespace {
@@ -88,7 +88,7 @@ double number_of(const JsonValue& value) {
 
 int whole_number_of(const JsonValue& value) {
   const double number = number_of(value);
-  detail::require(number == std::floor(number), value.field, "a whole number", number);
+  require(number == std::floor(number), value.field, "a whole number", number);
   constexpr double largest = std::numeric_limits<int>::max();
   return static_cast<int>(std::clamp(number, -largest, largest));
 }

@@ -3,15 +3,14 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/common/names.hpp"
-#include "coband/core/require.hpp"
 
 namespace coband::cli {
 namespace {
 
 using Kind = JsonValue::Kind;
-using detail::indexed;
 
 /// Values other than the numbers in lists. A problem has about twenty for each band.
 constexpr std::size_t most_values = 1 << 16;

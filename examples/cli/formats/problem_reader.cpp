@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "cli/arrays/array_file.hpp"
+#include "cli/common/checks.hpp"
 #include "cli/common/enum_names.hpp"
+#include "cli/common/indexing.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/formats/channel_layout.hpp"
 #include "cli/formats/json_fields.hpp"
@@ -87,7 +89,7 @@ Channels read_inline_channels(const JsonValue& value, const KnownCounts& known, 
         lay_out(shape, Order::row_major, surviving_axes(shape, default_axes(), known));
     context.spend(layout.counts);
     return gather(layout, [&](Index i) {
-      return std::complex(detail::at(value.numbers, 2 * i), detail::at(value.numbers, 2 * i + 1));
+      return std::complex(at(value.numbers, 2 * i), at(value.numbers, 2 * i + 1));
     });
   });
 }
@@ -121,9 +123,8 @@ Channels read_stored_channels(const JsonValue& value, const KnownCounts& known, 
       context.spend(lay_out(shape, Order::row_major, axes).counts);
     };
     const StoredArray array = read_array(path, request);
-    return gather(lay_out(array.shape, array.order, axes), [&](Index i) {
-      return conjugate ? std::conj(detail::at(array.values, i)) : detail::at(array.values, i);
-    });
+    return gather(lay_out(array.shape, array.order, axes),
+                  [&](Index i) { return conjugate ? std::conj(at(array.values, i)) : at(array.values, i); });
   });
 }
 
@@ -145,7 +146,7 @@ LinkMask read_link_flags(const JsonValue* value, const Band<>& band) {
   for (Index n = 0; n < table.rows(); ++n) {
     for (Index k = 0; k < table.cols(); ++k) {
       if (table(n, k) == 0 || table(n, k) == 1) continue;
-      detail::require(false, detail::indexed(detail::indexed(value->field, n), k), "0 or 1", table(n, k));
+      require(false, indexed(indexed(value->field, n), k), "0 or 1", table(n, k));
     }
   }
   return table.array() == 1;
@@ -183,8 +184,8 @@ std::vector<Band<>> read_bands(const JsonValue& value, Context& context) {
   if (value.kind == Kind::object) return {read_band(value, 0, context)};
   if (value.kind != Kind::list)
     throw InputError("bands", "must be a list of one or more bands, but is " + describe(value));
-  detail::require(detail::length(value.items) <= limits::bands, "bands",
-                  "within the limit of " + std::to_string(limits::bands), value.items.size());
+  require(std::ssize(value.items) <= limits::bands, "bands",
+          "within the limit of " + std::to_string(limits::bands), value.items.size());
   std::vector<Band<>> bands;
   for (const JsonValue& item : value.items) {
     bands.push_back(read_band(item, bands.size(), context));

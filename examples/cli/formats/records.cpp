@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "cli/common/enum_names.hpp"
+#include "cli/common/indexing.hpp"
 #include "cli/formats/problem_reader.hpp"
-#include "coband/core/indexing.hpp"
 
 namespace coband::cli {
 namespace {
@@ -27,7 +27,7 @@ Field real_field(std::string_view key, double value) {
 
 template <class Numbers>
 Table list_of(Table::Kind kind, const Numbers& numbers) {
-  return {.kind = kind, .shape = {detail::length(numbers)}, .numbers = {numbers.begin(), numbers.end()}};
+  return {.kind = kind, .shape = {std::ssize(numbers)}, .numbers = {numbers.begin(), numbers.end()}};
 }
 
 /// [station][user].
@@ -45,7 +45,7 @@ Table stacked(const std::vector<ComplexMatrix<double>>& matrices, Order order) {
   const bool by_rows = order == Order::row_major;
   const Index outer = by_rows ? matrices.front().rows() : matrices.front().cols();
   const Index inner = by_rows ? matrices.front().cols() : matrices.front().rows();
-  Table table{.kind = complex, .shape = {detail::length(matrices), outer, inner}};
+  Table table{.kind = complex, .shape = {std::ssize(matrices), outer, inner}};
   table.numbers.reserve(2 * matrices.size() * static_cast<std::size_t>(outer * inner));
   for (const ComplexMatrix<double>& matrix : matrices) {
     for (Index i = 0; i < outer; ++i) {
@@ -81,7 +81,7 @@ Record band_record(const Band<>& band) {
 
 Record trace_record(const std::vector<Progress>& trace) {
   const auto column = [&](Table::Kind kind, auto member) {
-    Table table{.kind = kind, .shape = {detail::length(trace)}};
+    Table table{.kind = kind, .shape = {std::ssize(trace)}};
     for (const Progress& step : trace) table.numbers.push_back(step.*member);
     return table;
   };
@@ -128,9 +128,9 @@ Record result_record(std::string_view method, const Problem<>& problem, const Al
   if (allocation.gap) record.push_back(real_field("gap", *allocation.gap));
   if (!allocation.trace.empty()) record.push_back({"trace", trace_record(allocation.trace)});
   std::vector<Record> bands;
-  for (Index b = 0; b < detail::length(allocation.bands); ++b) {
-    const BandAllocation<>& served = detail::at(allocation.bands, b);
-    Record band{{"name", detail::at(problem.bands, b).name},
+  for (Index b = 0; b < std::ssize(allocation.bands); ++b) {
+    const BandAllocation<>& served = at(allocation.bands, b);
+    Record band{{"name", at(problem.bands, b).name},
                 {"association", link_table(whole, served.association)},
                 {"sinr", list_of(real, allocation.sinr.row(b))}};
     if (!served.analog.empty()) band.push_back({"analog", stacked(served.analog, Order::row_major)});

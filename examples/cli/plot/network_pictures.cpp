@@ -2,14 +2,12 @@
 
 #include <algorithm>
 
+#include "cli/common/indexing.hpp"
 #include "cli/plot/gnuplot.hpp"
-#include "coband/core/indexing.hpp"
 
 namespace coband::cli {
 namespace {
 
-using detail::at;
-using detail::length;
 using gnuplot::cell;
 
 /// Past this many, numbers would cover each other.
@@ -54,14 +52,14 @@ std::string map_axes(const Layout& layout) {
 std::string map_panel(const BandHistory& band, const std::vector<Position>& stations,
                       const std::vector<Position>& users, const std::string& colour) {
   std::string links;
-  for (Index n = 0; n < length(stations); ++n) {
-    for (Index k = 0; k < length(users); ++k) {
+  for (Index n = 0; n < std::ssize(stations); ++n) {
+    for (Index k = 0; k < std::ssize(users); ++k) {
       if (!band.windows.back()(n, k)) continue;
       links += cell(at(stations, n).x_m) + cell(at(stations, n).y_m) + "\n" + cell(at(users, k).x_m) +
                cell(at(users, k).y_m) + "\n\n";
     }
   }
-  const bool labelled = std::max(length(users), length(stations)) <= most_labelled;
+  const bool labelled = std::max(std::ssize(users), std::ssize(stations)) <= most_labelled;
   const std::string size = labelled ? "2" : "0.7";
   std::string script = "set title " + gnuplot::quoted(band.name) + "\n" +
                        gnuplot::data_block("links", links) +
@@ -86,15 +84,15 @@ std::vector<Stint> find_stints(const std::vector<LinkMask>& windows) {
   std::vector<Stint> stints;
   for (Index k = 0; k < windows.front().cols(); ++k) {
     std::vector<Index> busy_until;
-    for (Index w = 0; w < length(windows); ++w) {
+    for (Index w = 0; w < std::ssize(windows); ++w) {
       for (Index n = 0; n < windows.front().rows(); ++n) {
         if (!at(windows, w)(n, k) || (w > 0 && at(windows, w - 1)(n, k))) continue;
         Index last = w;
-        while (last + 1 < length(windows) && at(windows, last + 1)(n, k)) ++last;
+        while (last + 1 < std::ssize(windows) && at(windows, last + 1)(n, k)) ++last;
         const Index lane =
             std::find_if(busy_until.begin(), busy_until.end(), [&](Index until) { return until < w; }) -
             busy_until.begin();
-        if (lane == length(busy_until)) busy_until.emplace_back();
+        if (lane == std::ssize(busy_until)) busy_until.emplace_back();
         at(busy_until, lane) = last;
         stints.push_back({k, n, lane, w, last});
       }
@@ -111,7 +109,7 @@ Index count_lanes(const BandHistory& band) {
 
 std::string timeline_panel(const BandHistory& band, bool labelled) {
   constexpr double row_height = 0.86;
-  const Index windows = length(band.windows);
+  const Index windows = std::ssize(band.windows);
   const double lane_height = row_height / static_cast<double>(count_lanes(band));
   std::string bars;
   std::string numbers;

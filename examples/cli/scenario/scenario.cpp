@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/scenario/scenario_reader.hpp"
 #include "coband/channel/absorption.hpp"
@@ -20,13 +21,14 @@ auto in_table(const std::string& table, Work work) {
 }
 
 Weather weather_of(const WeatherKeys& keys) {
+  constexpr double zero_celsius_k = 273.15;
   Weather weather;
-  weather.temperature_k = keys.temperature_c ? *keys.temperature_c + detail::zero_celsius_k
+  weather.temperature_k = keys.temperature_c ? *keys.temperature_c + zero_celsius_k
                                              : keys.temperature_k.value_or(weather.temperature_k);
   weather.pressure_hpa = keys.pressure_hpa.value_or(weather.pressure_hpa);
   weather.vapour_g_per_m3 = keys.vapour_g_per_m3.value_or(weather.vapour_g_per_m3);
   if (keys.humidity_percent) weather = with_humidity(weather, *keys.humidity_percent);
-  detail::air_of(weather);  // checks it
+  validate(weather);
   return weather;
 }
 
@@ -52,9 +54,8 @@ void require_within_limits(const Corridor& corridor) {
   std::string largest;
   Index most_entries = 0;
   for (const CorridorBand& band : corridor.bands) {
-    detail::require(band.station_count() <= limits::stations, "only_band",
-                    "left with at most " + std::to_string(limits::stations) + " stations",
-                    band.station_count());
+    require(band.station_count() <= limits::stations, "only_band",
+            "left with at most " + std::to_string(limits::stations) + " stations", band.station_count());
     const Index own = band.station_count() * band.antennas * corridor.user_count();
     if (own > most_entries) largest = band.name;
     most_entries = std::max(most_entries, own);

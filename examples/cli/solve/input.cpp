@@ -7,7 +7,6 @@
 #include "cli/formats/problem_reader.hpp"
 #include "cli/scenario/scenario.hpp"
 #include "coband/network/rates.hpp"
-#include "coband/scenario/outcome.hpp"
 
 namespace coband::cli {
 namespace {
@@ -50,15 +49,18 @@ Input read_input(const std::string& path, std::uint64_t seed) {
 }
 
 Problem<> window_after(const Input& input, int window, const Allocation<>& before) {
-  return detail::following(input.corridor->draw(input.seed, window), before);
+  Problem<> problem = input.corridor->draw(input.seed, window);
+  for (std::size_t b = 0; b < before.bands.size(); ++b)
+    problem.bands.at(b).previous_association = before.bands[b].association;
+  return problem;
 }
 
 void drop_beams(Allocation<>& allocation) {
   for (BandAllocation<>& band : allocation.bands) band = {.association = band.association};
 }
 
-std::vector<Allocation<>> solve_windows(const Input& input, int last, Method& method, const Control& control,
-                                        bool keep_beams) {
+std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
+                                        const Control& control, bool keep_beams) {
   std::vector<Allocation<>> windows;
   for (int window = 0; window <= last; ++window) {
     Allocation<> allocation = input.corridor

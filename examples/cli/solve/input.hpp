@@ -31,7 +31,7 @@ Problem<> window_after(const Input& input, int window, const Allocation<>& befor
 void drop_beams(Allocation<>& allocation);
 
 /// Solves windows 0 to `last`. Each allocation is scored on the true channels, whatever the optimiser saw.
-std::vector<Allocation<>> solve_windows(const Input& input, int last, Method& method, const Control& control,
-                                        bool keep_beams);
+std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
+                                        const Control& control, bool keep_beams);
 
 }  // namespace coband::cli

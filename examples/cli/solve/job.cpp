@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/common/output_file.hpp"
 #include "cli/formats/record_file.hpp"
@@ -24,8 +25,8 @@ void require_distinct(const std::string& output, const std::filesystem::path& in
 
 /// Finds what is wrong with the flags before the work starts, not after it.
 void check_flags(const Job& job) {
-  detail::require(job.time_limit_s >= 0, "--time-limit", "at least 0", job.time_limit_s);
-  make_method(job.method);
+  require(job.time_limit_s >= 0, "--time-limit", "at least 0", job.time_limit_s);
+  compiled_method(job.method);
   if (!job.out.empty()) record_format(job.out);
   if (!job.plot.empty() && extension_of(job.plot) != ".svg")
     throw InputError(job.plot, "--plot draws SVG, so the name must end in .svg");
@@ -55,7 +56,7 @@ auto on_input(const Job& job, const Input& input, Work work) {
 
 std::vector<Allocation<>> solve_all(const Job& job, const Input& input, const MethodOptions& options,
                                     bool keep_beams) {
-  const auto method = make_method(options);
+  const auto method = compiled_method(options);
   return on_input(job, input, [&] {
     return solve_windows(input, input.last_window(), *method, {.time_limit_s = job.time_limit_s}, keep_beams);
   });
@@ -120,7 +121,7 @@ Exit solve_front(const Job& job, const Input& input) {
     throw InputError(job.input, "--front needs a previous_association, or a scenario whose users move");
   if (job.method.handover == Handover::ignore)
     throw InputError("--front", "sweeps the price that --handover ignore leaves out");
-  const auto method = make_method(job.method);
+  const auto method = compiled_method(job.method);
   const Control control{.time_limit_s = job.time_limit_s};
   auto front = on_input(job, input, [&] {
     if (!input.corridor) return sweep_handover_price(input.start, *method, control);
@@ -135,7 +136,7 @@ Exit solve_front(const Job& job, const Input& input) {
   Curve curve;
   for (auto& [price_bps, allocation] : front) {
     if (job.no_beams) drop_beams(allocation);
-    prices.push_back(detail::to_text(price_bps));
+    prices.push_back(number_text(price_bps));
     outcomes.push_back(allocation);
     curve.points.push_back({static_cast<double>(allocation.handovers), unit.scaled(allocation.sum_rate_bps)});
   }
@@ -199,12 +200,12 @@ Exit generate(const Job& job) {
   const Input input = read_input(job.input, job.seed);
   if (!input.corridor)
     throw InputError(job.input, "is a problem already; `generate` takes a scenario (TOML)");
-  detail::require(job.window <= input.last_window(), "--window",
-                  "at most the scenario's last, " + std::to_string(input.last_window()), job.window);
+  require(job.window <= input.last_window(), "--window",
+          "at most the scenario's last, " + std::to_string(input.last_window()), job.window);
   if (job.window == 0) {
     write_record(problem_record(input.start), job.out);
   } else {
-    const Allocation<> before = solve_windows(input, job.window - 1, *make_method({}), {}, false).back();
+    const Allocation<> before = solve_windows(input, job.window - 1, *compiled_method({}), {}, false).back();
     write_record(problem_record(window_after(input, job.window, before)), job.out);
   }
   return Exit::done;

@@ -25,9 +25,8 @@ std::size_t width_of(const std::string& text) {
 }
 
 std::string remark_on(const Allocation<>& allocation) {
-  std::string remark = allocation.users_short.empty()
-                           ? ""
-                           : counted(detail::length(allocation.users_short), "user") + " short";
+  std::string remark =
+      allocation.users_short.empty() ? "" : counted(std::ssize(allocation.users_short), "user") + " short";
   if (!allocation.converged) remark += remark.empty() ? "stopped at a limit" : ", stopped at a limit";
   return remark;
 }

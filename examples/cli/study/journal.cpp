@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <array>
 #include <bit>
 #include <cerrno>
 #include <cstring>
@@ -14,6 +15,11 @@ namespace coband::cli {
 namespace {
 
 constexpr std::string_view journal_header = "coband-journal/1\n";
+/// The order of an outcome's words in that format.
+constexpr std::array stored_metrics{&Outcome::sum_rate_bps,    &Outcome::worst_rate_bps,
+                                    &Outcome::objective_bps,   &Outcome::handovers,
+                                    &Outcome::min_rate_missed, &Outcome::unconverged};
+static_assert(sizeof(Outcome) == stored_metrics.size() * sizeof(double), "a new metric needs a new format");
 constexpr std::size_t word_bytes = 8;
 
 void append_word(std::string& bytes, std::uint64_t word) {
@@ -82,7 +88,7 @@ std::optional<TaskResult> Journal::read(Task task) const {
   TaskResult result(outcomes_);
   std::size_t index = 0;
   for (Outcome& outcome : result) {
-    for (const Metric metric : detail::all_metrics)
+    for (const Metric metric : stored_metrics)
       outcome.*metric = std::bit_cast<double>(word_at(bytes, index++));
   }
   return result;
@@ -91,7 +97,7 @@ std::optional<TaskResult> Journal::read(Task task) const {
 void Journal::write(Task task, const TaskResult& result) const {
   std::string bytes;
   for (const Outcome& outcome : result) {
-    for (const Metric metric : detail::all_metrics)
+    for (const Metric metric : stored_metrics)
       append_word(bytes, std::bit_cast<std::uint64_t>(outcome.*metric));
   }
   append_word(bytes, checksum(task, bytes));
@@ -116,7 +122,7 @@ void Journal::write_bytes(std::string_view bytes, std::int64_t offset) const {
 }
 
 std::size_t Journal::slot_bytes() const {
-  return (outcomes_ * detail::all_metrics.size() + 1) * word_bytes;
+  return (outcomes_ * stored_metrics.size() + 1) * word_bytes;
 }
 
 std::int64_t Journal::offset_of(Task task) const {

@@ -32,11 +32,15 @@ void ProgressMeter::advance() {
   ++done_;
   // A log gets a line every few seconds at first, and more rarely as the hours pass.
   const double interval_s = on_terminal_ ? 0.2 : std::max(5.0, 0.1 * shown_at_s_);
-  if (done_ == total_ || watch_.seconds() >= shown_at_s_ + interval_s) show();
+  if (done_ == total_ || elapsed_s() >= shown_at_s_ + interval_s) show();
+}
+
+double ProgressMeter::elapsed_s() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 void ProgressMeter::show() {
-  shown_at_s_ = watch_.seconds();
+  shown_at_s_ = elapsed_s();
   std::string text = std::to_string(done_) + " of " + std::to_string(total_) + " drops";
   if (done_ == total_) {
     text += " in " + duration_text(shown_at_s_);

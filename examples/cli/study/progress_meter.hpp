@@ -1,8 +1,7 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
-
-#include "coband/core/stopwatch.hpp"
 
 namespace coband::cli {
 
@@ -17,13 +16,14 @@ class ProgressMeter {
   void advance();
 
  private:
+  [[nodiscard]] double elapsed_s() const;
   void show();
 
   std::int64_t done_at_start_;
   std::int64_t done_;
   std::int64_t total_;
   bool on_terminal_;
-  detail::Stopwatch watch_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double shown_at_s_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/limits.hpp"
 #include "cli/study/folder.hpp"
 #include "cli/study/ranks.hpp"
@@ -24,8 +25,8 @@ int usable_cores() {
 
 std::int64_t flag_within(std::string_view flag, std::int64_t value, std::int64_t lowest,
                          std::int64_t highest) {
-  detail::require(value >= lowest && value <= highest, flag,
-                  "from " + std::to_string(lowest) + " to " + std::to_string(highest), value);
+  require(value >= lowest && value <= highest, flag,
+          "from " + std::to_string(lowest) + " to " + std::to_string(highest), value);
   return value;
 }
 

@@ -4,15 +4,14 @@
 #include <atomic>
 #include <exception>
 #include <stdexcept>
-
-#include "coband/core/worker_pool.hpp"
+#include <thread>
 
 namespace coband::cli {
 namespace {
 
 /// A method as the library's `Solver`, which also keeps the steps of its latest solve if asked to.
 struct TracedMethod {
-  std::unique_ptr<Method> method;
+  std::unique_ptr<Method<>> method;
   bool keeps_steps;
   std::vector<Progress> steps{};
 
@@ -51,7 +50,7 @@ TaskResult run_task(const Study& study, Task task) {
            std::to_string(corridor / study.variants.size()) + ", drop " + std::to_string(drop);
   };
   try {
-    TracedMethod solver{make_method(variant.method), study.sweep.of_steps};
+    TracedMethod solver{compiled_method(variant.method), study.sweep.of_steps};
     const Outcome outcome =
         play_drop(study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver);
     return study.sweep.of_steps ? outcomes_by_step(study.sweep, outcome, solver.steps) : TaskResult{outcome};
@@ -65,7 +64,7 @@ TaskResult run_task(const Study& study, Task task) {
 void work_through(const Study& study, TaskSource& source, int threads) {
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  detail::WorkerPool(threads).for_each(threads, [&](Index /*item*/, int /*worker*/) {
+  const auto work = [&] {
     try {
       while (!failed) {
         const std::optional<Task> task = source.take();
@@ -75,7 +74,16 @@ void work_through(const Study& study, TaskSource& source, int threads) {
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-  });
+  };
+  std::vector<std::jthread> helpers;
+  try {
+    while (std::ssize(helpers) + 1 < threads) helpers.emplace_back(work);
+  } catch (...) {
+    failed = true;  // or those that did start would finish the study before the error shows
+    throw;
+  }
+  work();
+  helpers.clear();
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -86,6 +86,11 @@ inline double water_refractivity(double carrier_ghz, const Air& air) {
 
 }  // namespace detail
 
+/// Throws an `InputError` that names the first field at fault.
+inline void validate(const Weather& weather) {
+  detail::air_of(weather);
+}
+
 /// κ: over d metres of this air, power falls by exp(-κ d). For carriers from 1 to 1000 GHz.
 inline double molecular_absorption_per_m(double carrier_hz, const Weather& weather = {}) {
   detail::require(carrier_hz >= 1e9 && carrier_hz <= 1e12, "carrier_hz",

@@ -114,6 +114,12 @@ void validate_entries(const Program<Real>& program) {
 
 }  // namespace detail
 
+/// Throws an InputError if no cone of this kind has this size.
+inline void validate(const ConeBlock& cone) {
+  if (const char* complaint = detail::size_complaint(cone))
+    detail::require(false, "size", complaint, cone.size);
+}
+
 /// Throws an InputError that names the first field at fault. Allocates nothing for a valid program.
 template <SolverScalar Real>
 void validate(const Program<Real>& program) {
