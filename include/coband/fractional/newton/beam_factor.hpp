@@ -48,13 +48,13 @@ class BeamFactor {
     map_.setup(layout, first_user);
     grams_ = &grams;
     for (Lanes* beams : {&beams_, &other_beams_, &link_axes_, &signal_row_})
-      beams->assign_zero(map_.beam_size());
-    for (Lanes* received : {&received_, &received_axes_}) received->assign_zero(map_.interference_terms());
-    mix_.assign_zero(layout.band->users());
+      assign_zero(*beams, map_.beam_size());
+    for (Lanes* received : {&received_, &received_axes_}) assign_zero(*received, map_.interference_terms());
+    assign_zero(mix_, layout.band->users());
     resize(inverse_d_, stations());
     resize(inverse_lambda_, map_.interference_terms());
     resize(images_, rank_one_terms());
-    for (Lanes& image : images_) image.assign_zero(map_.interference_terms());
+    for (Lanes& image : images_) assign_zero(image, map_.interference_terms());
     resize(image_first_, rank_one_terms());
     resize(coupling_, rank_one_terms() * (rank_one_terms() + 1) / 2);
 
@@ -137,18 +137,21 @@ class BeamFactor {
   }
 
   void load_axes(const BeamScaling<Real>& scaling) {
-    map_.for_each_beam_number(
-        [&](Index slot, Index, Index row) { link_axes_.number(slot) = scaling.axis[row]; });
-    map_.for_each_received_number(
-        [&](Index slot, Index row) { received_axes_.number(slot) = scaling.axis[row]; });
-    received_.clear();
-    map_.for_each_signal_number([&](Index slot, Index, Real weight) { received_.number(slot) = weight; });
+    map_.for_each_beam_entry([&](Index i, int lane, Index, Index row) {
+      at(link_axes_, i).set(lane, complex_at(scaling.axis, row));
+    });
+    map_.for_each_received_entry([&](Index l, int lane, Index row) {
+      at(received_axes_, l).set(lane, complex_at(scaling.axis, row));
+    });
+    set_zero(received_);
+    map_.for_each_signal(
+        [&](Index l, int lane, Index, std::complex<Real> weight) { at(received_, l).set(lane, weight); });
     map_.project(received_, mix_, signal_row_);
     signal_axis_ = own_values(scaling.axis);
   }
 
   void factor_schur_complement() {
-    for (Index l = 0; l < map_.interference_terms(); ++l) factor_.column(l).clear();
+    for (Index l = 0; l < map_.interference_terms(); ++l) set_zero(factor_.column(l));
     for (Index s = 0; s < stations(); ++s) {
       const auto& station = at(map_.stations(), s);
       const ComplexMatrix<Real>& gram = at(*grams_, station.index);
@@ -158,7 +161,7 @@ class BeamFactor {
         for (const Index m : station.interference) {
           if (m > l) continue;
           const auto overlap = in_all_lanes(gram(map_.user_of(m), map_.user_of(l)));
-          factor_.column(l).add_scaled(m, Pack<Real>{gain(m)} * factor, overlap);
+          at(factor_.column(l), m).add_scaled(Pack<Real>{gain(m)} * factor, overlap);
         }
       }
     }
@@ -170,10 +173,10 @@ class BeamFactor {
     for (Index s = 0; s < stations(); ++s) {
       const auto& station = at(map_.stations(), s);
       for (Index i = station.first; i < station.end; ++i) {
-        beams_.set(i, at(inverse_d_, s) * link_axes_[i]);
-        other_beams_.set(i, (signal_axis_ * at(inverse_d_, s)) * signal_row_[i]);
+        at(beams_, i) = at(inverse_d_, s) * at(link_axes_, i);
+        at(other_beams_, i) = (signal_axis_ * at(inverse_d_, s)) * at(signal_row_, i);
       }
-      at(images_, s).clear();
+      set_zero(at(images_, s));
       map_.receive(station, beams_, at(images_, s));
       at(image_first_, s) = 0;
     }
@@ -182,12 +185,12 @@ class BeamFactor {
       const Index lane = t - stations() - map_.first_user();
       const bool own = lane >= 0 && lane < pack_lanes;
       const Pack<Real> mask = own_lane(t);
-      for (Index l = 0; l < map_.interference_terms(); ++l) at(images_, t).set(l, mask * received_[l]);
+      for (Index l = 0; l < map_.interference_terms(); ++l) at(at(images_, t), l) = mask * at(received_, l);
       at(image_first_, t) = own ? 0 : map_.interference_terms();
     }
     for (Index l = 0; l < map_.interference_terms(); ++l) {
       const Index t = stations() + map_.user_of(l);
-      at(images_, t).set(l, at(images_, t)[l] - at(inverse_lambda_, l) * received_axes_[l]);
+      at(at(images_, t), l) = at(at(images_, t), l) - at(inverse_lambda_, l) * at(received_axes_, l);
       at(image_first_, t) = std::min(at(image_first_, t), l);
     }
     for (Index t = 0; t < rank_one_terms(); ++t) factor_.forward(at(images_, t), at(image_first_, t));

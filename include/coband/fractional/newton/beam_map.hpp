@@ -2,13 +2,26 @@
 
 #include <algorithm>
 #include <array>
+#include <complex>
 #include <concepts>
 #include <vector>
 
+#include "coband/core/complex_lanes.hpp"
 #include "coband/fractional/newton/beam_layout.hpp"
-#include "coband/fractional/newton/lanes.hpp"
 
 namespace coband::detail::fp {
+
+/// The complex number whose parts are two neighbouring entries of a program's vector.
+template <std::floating_point Real>
+std::complex<Real> complex_at(const Vector<Real>& vector, Index first) {
+  return {vector[first], vector[first + 1]};
+}
+
+template <std::floating_point Real>
+void set_complex(Vector<Real>& vector, Index first, std::complex<Real> value) {
+  vector[first] = value.real();
+  vector[first + 1] = value.imag();
+}
 
 /// A layout's columns for four neighbouring users, as an operator. It moves numbers between the program's
 /// vectors and two kinds of lane vector: *beams*, which stack the stations that serve any of the four, and
@@ -35,9 +48,9 @@ class BeamMap {
     for (Index n = 0; n < layout.band->stations(); ++n) add_station(n);
     received_places_.clear();
     for (Index l = 0; l < interference_terms(); ++l) {
-      for (Index lane = 0; lane < lanes_; ++lane) {
+      for (int lane = 0; lane < lanes_; ++lane) {
         const Index row = layout.received_row(l, first_user + lane);
-        if (row != absent) received_places_.push_back({Lanes::slot(l, lane), row});
+        if (row != absent) received_places_.push_back({l, lane, row});
       }
     }
   }
@@ -49,38 +62,35 @@ class BeamMap {
   [[nodiscard]] Index interference_terms() const { return length(layout_->interference); }
   [[nodiscard]] Index beam_size() const { return stations_.empty() ? 0 : stations_.back().end; }
 
-  /// Calls `visit(slot, variable, row)` for each real number of the beams and the row that repeats it.
+  /// Calls `visit(entry, lane, variable, row)` for each entry of the beams, with the variable of its real
+  /// part and the row that repeats that.
   template <class Visitor>
-  void for_each_beam_number(Visitor visit) const {
+  void for_each_beam_entry(Visitor visit) const {
     for (const Station& station : stations_) {
-      const Index count = 2 * (station.end - station.first);
-      for (Index lane = 0; lane < lanes_; ++lane) {
+      const Index first = station.first;
+      const Index count = station.end - first;
+      for (int lane = 0; lane < lanes_; ++lane) {
         const auto link = at(station.links, lane);
         if (link.cone == absent) continue;
-        const Index slot = Lanes::slot(station.first, lane);
         for (Index i = 0; i < count; ++i)
-          visit(slot + i * pack_lanes, link.variable + i, link.cone + head_rows + i);
+          visit(first + i, lane, link.variable + 2 * i, link.cone + head_rows + 2 * i);
       }
     }
   }
 
-  /// Calls `visit(slot, row)` for each real received number that has a row.
+  /// Calls `visit(entry, lane, row)` for each received amplitude that has rows, with that of its real part.
   template <class Visitor>
-  void for_each_received_number(Visitor visit) const {
-    for (const Place& place : received_places_) {
-      visit(place.slot, place.row);
-      visit(place.slot + pack_lanes, place.row + 1);
-    }
+  void for_each_received_entry(Visitor visit) const {
+    for (const Place& place : received_places_) visit(place.entry, place.lane, place.row);
   }
 
-  /// Calls `visit(slot, row, weight)` for each real received number that is part of a user's own signal.
+  /// Calls `visit(entry, lane, row, weight)` for each user's own signal, whose row is Re(conj(weight) ·
+  /// entry).
   template <class Visitor>
-  void for_each_signal_number(Visitor visit) const {
-    for (Index lane = 0; lane < lanes_; ++lane) {
+  void for_each_signal(Visitor visit) const {
+    for (int lane = 0; lane < lanes_; ++lane) {
       const auto& user = at(layout_->users, first_user_ + lane);
-      if (user.cone == absent) continue;
-      visit(Lanes::slot(user.direct_term, lane), user.cone, user.signal.real());
-      visit(Lanes::slot(user.direct_term, lane) + pack_lanes, user.cone, user.signal.imag());
+      if (user.cone != absent) visit(user.direct_term, lane, user.cone, user.signal);
     }
   }
 
@@ -92,34 +102,34 @@ class BeamMap {
       if (user != user_of(l)) {
         user = user_of(l);
         const std::complex<Real>* channel = channels_of(station).col(user).data();
-        ProductSum<Real> sum;
-        for (Index i = station.first; i < station.end; ++i) sum.add(in_all_lanes(*channel++), beams[i]);
+        ProductSum<Pack<Real>> sum;
+        for (Index i = station.first; i < station.end; ++i) sum.add(in_all_lanes(*channel++), at(beams, i));
         delivered = sum.conjugated();
       }
-      received.add_scaled(l, Pack<Real>{layout_->gain(station.index, l)}, delivered);
+      at(received, l).add_scaled(Pack<Real>{layout_->gain(station.index, l)}, delivered);
     }
   }
 
   /// received = Eᴴ beams
   void receive(const Lanes& beams, Lanes& received) const {
-    received.clear();
+    set_zero(received);
     for (const Station& station : stations_) receive(station, beams, received);
   }
 
   /// beams = E received. `mix` is room for an entry for each user.
   void project(const Lanes& received, Lanes& mix, Lanes& beams) const {
     for (const Station& station : stations_) {
-      mix.clear();
+      set_zero(mix);
       for (const Index l : station.interference) {
-        mix.add_scaled(user_of(l), Pack<Real>{layout_->gain(station.index, l)}, received[l]);
+        at(mix, user_of(l)).add_scaled(Pack<Real>{layout_->gain(station.index, l)}, at(received, l));
       }
       const ComplexMatrix<Real>& channels = channels_of(station);
       for (Index i = station.first; i < station.end; ++i) {
-        ProductSum<Real> sum;
+        ProductSum<Pack<Real>> sum;
         for (Index k = 0; k < channels.cols(); ++k) {
-          sum.add(in_all_lanes(channels(i - station.first, k)), mix[k]);
+          sum.add(in_all_lanes(channels(i - station.first, k)), at(mix, k));
         }
-        beams.set(i, sum.plain());
+        at(beams, i) = sum.plain();
       }
     }
   }
@@ -128,7 +138,8 @@ class BeamMap {
 
  private:
   struct Place {
-    Index slot = 0;
+    Index entry = 0;
+    int lane = 0;
     Index row = 0;
   };
 
