@@ -24,8 +24,7 @@ struct BeamScaling {
 ///     D z + E y = q - Σ u ν,      Eᴴz - Λ⁻¹y = p - Λ⁻¹ Σ c ν,
 ///
 /// where a cone's rank-one term has the multiplier ν and acts on the beams as Re (u + E c)ᴴz. One factor
-/// UᴴU = Λ⁻¹ + EᴴD⁻¹E, with a row for each interference term, solves it. The rank-one terms are then coupled
-/// by
+/// UᴴU = Λ⁻¹ + EᴴD⁻¹E, with a row for each interference term, solves it. The rank-one terms couple through
 ///
 ///     Re (uᴴD⁻¹u' + cᴴΛ⁻¹c' - φᴴφ'),      φ = U⁻ᴴ (EᴴD⁻¹u - Λ⁻¹c).
 ///

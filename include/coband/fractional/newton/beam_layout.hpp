@@ -17,8 +17,7 @@ inline constexpr Index absent = -1;
 inline constexpr Index head_rows = 2;
 
 /// One term of user k's interference, Σ_j |Σ_n gain_n e_nkᴴ z_nj|², over a range of stations n that add
-/// coherently: the direct paths, or re-radiation. The inner sum is its *received* amplitude from user j's
-/// beams.
+/// coherently: the direct paths, or re-radiation. The inner sum is the amplitude *received* from beam j.
 struct InterferenceTerm {
   Index user = 0;
   Index first_station = 0;

@@ -84,8 +84,7 @@ class BeamMap {
     for (const Place& place : received_places_) visit(place.entry, place.lane, place.row);
   }
 
-  /// Calls `visit(entry, lane, row, weight)` for each user's own signal, whose row is Re(conj(weight) ·
-  /// entry).
+  /// Calls `visit(entry, lane, row, weight)` for each user's signal. Its row is Re(conj(weight) · entry).
   template <class Visitor>
   void for_each_signal(Visitor visit) const {
     for (int lane = 0; lane < lanes_; ++lane) {
