@@ -1,0 +1,1 @@
+"""Solvers in numpy that share no code with coband. Each works on one digital `downlink.Band`."""
