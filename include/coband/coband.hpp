@@ -10,6 +10,8 @@
 #include "coband/solvers/duality.hpp"
 #include "coband/solvers/exhaustive.hpp"
 #include "coband/solvers/front.hpp"
+#include "coband/solvers/mmse.hpp"
 #include "coband/solvers/rzf.hpp"
 #include "coband/solvers/strongest.hpp"
 #include "coband/solvers/tracker.hpp"
+#include "coband/solvers/wmmse.hpp"

@@ -6,6 +6,7 @@
 #include "coband/association/enumeration.hpp"
 #include "coband/association/moves.hpp"
 #include "coband/association/strongest.hpp"
+#include "coband/network/reduction.hpp"
 #include "support/random_networks.hpp"
 
 namespace coband::clusters_test {
@@ -17,7 +18,7 @@ unsigned stations_of(const LinkMask& links, Index user) {
 }
 
 /// A user's feasible clusters, by trying every set of stations.
-std::set<unsigned> feasible_clusters(const Band<>& band, Index user) {
+std::set<unsigned> feasible_clusters(const detail::NetworkBand<double>& band, Index user) {
   const unsigned usable = stations_of(band.allowed, user);
   const unsigned previous = stations_of(band.previous_association, user);
   const int keeps = std::min({band.keep, band.cluster_size, std::popcount(usable & previous)});
@@ -31,7 +32,7 @@ std::set<unsigned> feasible_clusters(const Band<>& band, Index user) {
   return clusters;
 }
 
-detail::FlatProblem<double> constrained_network(std::uint64_t seed, int cluster_size) {
+detail::Network<double> constrained_network(std::uint64_t seed, int cluster_size) {
   Random random(seed);
   auto problem = test::rayleigh_problem(seed, {.stations = 5, .users = 2, .cluster_size = cluster_size});
   problem.bands[0].allowed = test::random_links(random, 5, 2, 0.8);
@@ -61,15 +62,17 @@ TEST_CASE("the enumeration shows each feasible association once, and counts them
 TEST_CASE("with clusters of two, one move reaches exactly the feasible clusters") {
   for (std::uint64_t seed = 0; seed < 24; ++seed) {
     const auto network = constrained_network(seed, 2);
-    const LinkMask start = detail::strongest_stations(network, 0);
-    detail::Neighbourhood<double> neighbourhood(network.bands[0], 8);
+    const auto& band = network.bands[0];
+    const detail::Clusters start(detail::strongest_stations(band), 2);
     std::set<unsigned> reached;
-    for (const auto& move : neighbourhood.list(start, network.link_gain[0], true)) {
-      LinkMask moved = start;
-      move.apply(moved);
-      CHECK(move.handovers == (moved && !network.bands[0].previous_association).col(move.user).count());
-      if (move.user == 0) reached.insert(stations_of(moved, 0));
-    }
+    detail::Neighbourhood<double>(network, band, 8, 8)
+        .for_each(0, start[0], [&](detail::Cluster cluster, int handovers) {
+          detail::Clusters moved = start;
+          moved.assign(0, cluster);
+          CHECK(std::is_sorted(cluster.begin(), cluster.end()));
+          CHECK(handovers == (moved.as_mask(5) && !band.previous_association).col(0).count());
+          CHECK(reached.insert(stations_of(moved.as_mask(5), 0)).second);
+        });
     CHECK(reached == feasible_clusters(network.bands[0], 0));
   }
 }
@@ -80,7 +83,7 @@ TEST_CASE("the strongest stations come after those that must be kept") {
   for (Index n = 0; n < 4; ++n) detail::at(band.channels, n)(0, 0) = static_cast<double>(n + 1);
   const auto chosen = [&] {
     return stations_of(
-        detail::strongest_stations(detail::Reduction<double>(problem, Handover::cost).network(), 0), 0);
+        detail::strongest_stations(detail::Reduction<double>(problem, Handover::cost).network().bands[0]), 0);
   };
   CHECK(chosen() == 0b1100);
   band.previous_association = Vector<int>::LinSpaced(4, 0, 3).array() < 2;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "coband/association/penalty.hpp"
+#include "coband/network/reduction.hpp"
 #include "support/random_networks.hpp"
 
 namespace rounding_test {
@@ -76,7 +77,7 @@ TEST_CASE("even shares and both roundings are feasible on any network") {
     CAPTURE(seed);
     const Problem<> problem = test::wild_problem(seed);
     const detail::Reduction<double> reduction(problem, Handover::cost);
-    const auto& network = reduction.network();
+    const auto network = detail::flatten(reduction.network());
     Random random(seed);
     for (const auto& band : network.bands) {
       CHECK(is_feasible(band, detail::even_shares(band, detail::open_links(network, band))));

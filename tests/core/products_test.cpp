@@ -16,7 +16,7 @@ TEST_CASE("the product kernels agree with Eigen at every remainder of their bloc
       const ComplexMatrix<double> b = gaussian_matrix(random, rows, 3);
       const ComplexMatrix<double> c = gaussian_matrix(random, columns, 3);
       if (columns > 2) a.col(1).setZero();
-      CHECK(detail::adjoint_product(b, a).isApprox(b.adjoint().lazyProduct(a)));
+      CHECK(detail::adjoint_product(b, {0, 1, 2}, a).isApprox(b.adjoint().lazyProduct(a)));
       CHECK(detail::gram_matrix(a).isApprox(a.adjoint().lazyProduct(a)));
       CHECK(detail::sparse_product(a, c).isApprox(a.lazyProduct(c)));
     }

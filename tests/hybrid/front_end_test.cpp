@@ -11,6 +11,23 @@ using test::gaussian_matrix;
 constexpr auto architectures = {Architecture::fully_connected, Architecture::partially_connected,
                                 Architecture::digital};
 
+/// A station behind the paper's analog stage.
+struct Station {
+  ComplexMatrix<double> channels, analog;
+  detail::FrontEnd<double> front;
+  ComplexMatrix<double> effective;
+
+  Station(const ComplexMatrix<double>& given, Architecture architecture, PowerModel power_model)
+      : channels(given),
+        analog(detail::analog_weights(channels, architecture, PhaseMatched{})),
+        front(channels, analog, power_model),
+        effective(front.effective(channels, analog)) {}
+
+  [[nodiscard]] ComplexMatrix<double> digital_beams(const ComplexMatrix<double>& z) const {
+    return front.digital_beams(channels, analog, z);
+  }
+};
+
 TEST_CASE("each wired analog weight undoes its channel's phase") {
   Random random(1);
   ComplexMatrix<double> channels = gaussian_matrix(random, 11, 4);
@@ -35,10 +52,10 @@ TEST_CASE("a beam costs |z|² and arrives as eᴴz, even for users that nearly c
     for (const double separation : {1.0, 1e-3, 1e-10, 0.0}) {
       ComplexMatrix<double> channels = gaussian_matrix(random, 9, 4);
       channels.col(1) = channels.col(0) + separation * channels.col(1);
-      const auto front = detail::make_front_end(channels, architecture, PhaseMatched{}, PowerModel::exact);
+      const Station front(channels, architecture, PowerModel::exact);
       // Along the channels, since directions that were dropped have no beam.
       const ComplexMatrix<double> z = front.effective.lazyProduct(gaussian_matrix(random, 4, 4));
-      ComplexMatrix<double> sent = front.digital_beams(channels, z);
+      ComplexMatrix<double> sent = front.digital_beams(z);
       if (architecture != Architecture::digital) sent = front.analog.lazyProduct(sent).eval();
       CHECK(sent.norm() == doctest::Approx(z.norm()).epsilon(1e-8));
       CHECK(channels.adjoint().lazyProduct(sent).isApprox(front.effective.adjoint().lazyProduct(z), 1e-9));
@@ -51,8 +68,7 @@ TEST_CASE("a digital station keeps each user's whole gain, however weak and howe
   for (const Index antennas : {1, 3, 20}) {
     ComplexMatrix<double> channels = gaussian_matrix(random, antennas, 5);
     channels.col(2) *= 1e-12;
-    const auto front =
-        detail::make_front_end(channels, Architecture::digital, PhaseMatched{}, PowerModel::exact);
+    const Station front(channels, Architecture::digital, PowerModel::exact);
     for (Index k = 0; k < 5; ++k)
       CHECK(front.effective.col(k).norm() / channels.col(k).norm() == doctest::Approx(1));
   }
@@ -60,9 +76,8 @@ TEST_CASE("a digital station keeps each user's whole gain, however weak and howe
 
 TEST_CASE("the approximate power model counts M |w|², and so misses the overlap of two chains") {
   const ComplexMatrix<double> twins = ComplexMatrix<double>::Ones(8, 2);
-  const auto front =
-      detail::make_front_end(twins, Architecture::fully_connected, PhaseMatched{}, PowerModel::approximate);
-  const ComplexMatrix<double> w = front.digital_beams(twins, ComplexMatrix<double>::Ones(2, 1));
+  const Station front(twins, Architecture::fully_connected, PowerModel::approximate);
+  const ComplexMatrix<double> w = front.digital_beams(ComplexMatrix<double>::Ones(2, 1));
   CHECK(8 * w.squaredNorm() == doctest::Approx(2));
   CHECK(front.analog.lazyProduct(w).squaredNorm() == doctest::Approx(4));
 }

@@ -117,13 +117,46 @@ TEST_CASE("a solve that is cut short still meets the cluster sizes and budgets")
   double best_seen = 0;
   const auto stopped = DualitySolver<>().solve(problem, {.on_iteration = [&](const Progress& progress) {
                                                  best_seen = std::max(best_seen, progress.sum_rate_bps);
-                                                 return progress.iteration < 45;
+                                                 return progress.iteration < 12;
                                                }});
   check_verified(problem, stopped);
-  CHECK(stopped.iterations == 45);
+  CHECK(stopped.iterations == 12);
   CHECK_FALSE(stopped.converged);
   CHECK(stopped.sum_rate_bps == Approx(best_seen));
   CHECK_FALSE(DualitySolver<>({.max_steps = 2}).solve(problem).converged);
+}
+
+TEST_CASE("a solve that is cancelled before its first step sends along the channels") {
+  const std::atomic<bool> cancelled = true;
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const auto problem = test::wild_problem(seed);
+    const auto allocation = DualitySolver<>().solve(problem, {.cancel = &cancelled});
+    check_verified(problem, allocation);
+    CHECK(allocation.iterations == 0);
+    CHECK_FALSE(allocation.converged);
+    CHECK((allocation.sum_rate_bps > 0) == (RzfSolver<>().solve(problem).sum_rate_bps > 0));
+  }
+}
+
+TEST_CASE("cancelling from another thread, at any moment, leaves the best point so far") {
+  const auto problem = rayleigh_problem(1, {.stations = 12, .users = 40, .antennas = 4, .cluster_size = 6});
+  for (int steps = 1; steps < 30; steps += 4) {
+    std::atomic<bool> cancelled = false;
+    std::thread canceller;
+    double best_seen = 0;
+    const auto watch = [&](const Progress& progress) {
+      best_seen = std::max(best_seen, progress.sum_rate_bps);
+      if (progress.iteration == steps) canceller = std::thread([&] { cancelled = true; });
+      if (progress.iteration == steps + 1) canceller.join();
+      return true;
+    };
+    const auto allocation =
+        DualitySolver<>({.threads = 2}).solve(problem, {.on_iteration = watch, .cancel = &cancelled});
+    if (canceller.joinable()) canceller.join();
+    check_verified(problem, allocation);
+    CHECK(allocation.iterations <= steps + 1);
+    CHECK(allocation.sum_rate_bps == Approx(best_seen));
+  }
 }
 
 TEST_CASE("steps and trials allocate nothing") {
@@ -143,7 +176,7 @@ TEST_CASE("steps and trials allocate nothing") {
 }
 
 TEST_CASE("threads change nothing, within a solve or across solves") {
-  const auto problem = rayleigh_problem(1, {.stations = 4, .users = 25, .antennas = 12});
+  const auto problem = rayleigh_problem(1, {.stations = 8, .users = 30, .antennas = 12, .cluster_size = 3});
   const auto alone = DualitySolver<>().solve(problem);
   Allocation<> beside;
   std::thread other([&] { beside = DualitySolver<>({.threads = 2}).solve(problem); });

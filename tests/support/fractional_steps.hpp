@@ -6,6 +6,7 @@
 #include "coband/fractional/newton/structured_newton.hpp"
 #include "coband/fractional/start.hpp"
 #include "coband/fractional/step_solver.hpp"
+#include "coband/network/reduction.hpp"
 #include "support/random_networks.hpp"
 
 namespace coband::test {
@@ -18,7 +19,7 @@ struct FirstStep {
   detail::fp::Surrogate<double> surrogate{};
 
   explicit FirstStep(const Problem<>& problem)
-      : network(detail::Reduction<double>(problem, Handover::cost).network()) {
+      : network(detail::flatten(detail::Reduction<double>(problem, Handover::cost).network())) {
     links = detail::open_links(network);
     move_to(detail::fp::starting_point(network, links, FpStart::joint_zero_forcing));
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "coband/network/links.hpp"
+#include "coband/network/network.hpp"
 
 namespace coband::detail {
 
@@ -13,8 +14,8 @@ namespace coband::detail {
 template <std::floating_point Real>
 class Enumeration {
  public:
-  Enumeration(const Problem<Real>& network, Index band)
-      : band_(&at(network.bands, band)), partial_clusters_(handovers_matter(network, *band_)) {}
+  Enumeration(const Network<Real>& network, Index band)
+      : band_(&at(network.bands, band)), partial_clusters_(network.charges_handovers(*band_)) {}
 
   /// As a floating-point number, since it easily passes any integer.
   [[nodiscard]] long double count() const {
@@ -87,7 +88,7 @@ class Enumeration {
     }
   }
 
-  const Band<Real>* band_;
+  const NetworkBand<Real>* band_;
   bool partial_clusters_;
   std::vector<std::vector<Eigen::Array<bool, Eigen::Dynamic, 1>>> wheels_;
   std::vector<Index> positions_;

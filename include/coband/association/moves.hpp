@@ -3,126 +3,123 @@
 #include <algorithm>
 #include <array>
 #include <concepts>
-#include <cstdint>
 #include <tuple>
 #include <vector>
 
-#include "coband/core/random.hpp"
+#include "coband/association/clusters.hpp"
 #include "coband/network/links.hpp"
+#include "coband/network/network.hpp"
 
 namespace coband::detail {
 
-/// A change to one user's cluster.
-struct Move {
-  static constexpr Index none = -1;
-  using Pair = std::array<Index, 2>;
+template <AssociationRules Rules>
+int count_handovers(const Rules& band, Cluster cluster, Index user) {
+  return static_cast<int>(
+      std::count_if(cluster.begin(), cluster.end(), [&](int n) { return is_new_link(band, n, user); }));
+}
 
-  Index user = 0;
-  Pair dropped{none, none};
-  Pair added{none, none};
-  std::uint64_t cluster = 0;  ///< A hash of the cluster that results: equal for equal sets of stations.
-  int handovers = 0;          ///< The user's, after the move.
-  double gain = 0;            ///< As the caller predicts it.
-
-  [[nodiscard]] bool stays() const { return dropped[0] == none && added[0] == none; }
-
-  /// Whether a station serves the user after the move.
-  [[nodiscard]] bool keeps(const LinkMask& association, Index n) const {
-    return association(n, user) ? n != dropped[0] && n != dropped[1] : n == added[0] || n == added[1];
-  }
-
-  void apply(LinkMask& association) const {
-    for (Index n = 0; n < association.rows(); ++n) association(n, user) = keeps(association, n);
-  }
-};
-
-/// Lists the feasible clusters near each user's current one on a network's band. Listing allocates nothing.
+/// Lists the feasible clusters near a user's current one. Listing allocates nothing.
 template <std::floating_point Real>
 class Neighbourhood {
  public:
-  /// A user may turn to its `breadth` most promising other stations.
-  Neighbourhood(const Band<Real>& band, Index breadth)
+  /// A user may turn to `breadth` other stations, previous ones first and then the strongest, and may leave
+  /// any of its `depth` weakest.
+  Neighbourhood(const Network<Real>& network, const NetworkBand<Real>& band, Index breadth, Index depth)
       : band_(&band),
+        partial_clusters_(network.charges_handovers(band)),
         breadth_(std::min(breadth, band.stations())),
+        depth_(std::min<Index>(depth, band.cluster_size)),
         reach_(band.cluster_size <= 2 ? band.cluster_size : 1) {
-    Random random(0);
-    resize(hashes_, band.stations());
-    for (auto& hash : hashes_) hash = random.bits();
-    const auto subsets = [&](Index n) {
-      return static_cast<std::size_t>(1 + n + (reach_ - 1) * n * (n - 1) / 2);
-    };
-    for (auto* stations : {&inside_, &outside_}) stations->reserve(hashes_.size());
-    moves_.reserve(static_cast<std::size_t>(band.users()) * subsets(band.cluster_size) * subsets(breadth_));
+    for (auto* stations : {&inside_, &outside_, &cluster_})
+      stations->reserve(static_cast<std::size_t>(band.stations() + 2));
+    for (Index k = 0; k < band.users(); ++k) {
+      outside_.clear();
+      for (int n = 0; n < band.stations(); ++n) {
+        if (band.allowed(n, k)) outside_.push_back(n);
+      }
+      const auto rank = [&](int n) { return std::tuple(is_new_link(band, n, k), -band.link_snr(n, k), n); };
+      const auto last = outside_.begin() + std::min(length(outside_), breadth_ + band.cluster_size);
+      std::partial_sort(outside_.begin(), last, outside_.end(),
+                        [&](int a, int b) { return rank(a) < rank(b); });
+      candidates_.emplace_back(outside_.begin(), last);
+      keeps_.push_back(required_keeps(band, band.allowed, k));
+    }
   }
 
-  [[nodiscard]] std::size_t most_moves() const { return moves_.capacity(); }
-  [[nodiscard]] const std::vector<Move>& moves() const { return moves_; }
+  /// For one user.
+  [[nodiscard]] Index most_clusters() const {
+    const auto subsets = [&](Index n) { return 1 + n + (reach_ - 1) * n * (n - 1) / 2; };
+    return subsets(depth_) * subsets(breadth_);
+  }
 
-  /// Every move, staying included, with those that lead to the same cluster next to each other.
-  std::vector<Move>& list(const LinkMask& association, const Matrix<Real>& promise, bool handovers_matter) {
-    moves_.clear();
-    for (Index k = 0; k < band_->users(); ++k) list_user(association, promise, k, handovers_matter);
-    std::sort(moves_.begin(), moves_.end(),
-              [](const Move& a, const Move& b) { return a.cluster < b.cluster; });
-    return moves_;
+  /// Calls visit(cluster, handovers) for the current cluster, and then for each one near it. The visit may
+  /// not change the current one.
+  template <std::invocable<Cluster, int> Visit>
+  void for_each(Index user, Cluster current, const Visit& visit) {
+    visit(current, count_handovers(*band_, current, user));
+    list_stations(user, current);
+    const Index full = std::min<Index>(band_->cluster_size, length(current) + length(outside_));
+    // A further station never hurts unless it is a handover, so without those only full clusters count.
+    const Index least = partial_clusters_ ? 0 : std::min(full, length(current) + reach_);
+    for_each_subset(inside_, [&](Pair dropped, Index drops) {
+      for_each_subset(outside_, [&](Pair added, Index adds) {
+        const Index size = length(current) - drops + adds;
+        if (size < least || size > full || drops + adds == 0) return;
+        change(current, dropped, added);
+        const int handovers = count_handovers(*band_, Cluster(cluster_), user);
+        if (size - handovers >= at(keeps_, user)) visit(Cluster(cluster_), handovers);
+      });
+    });
   }
 
  private:
+  static constexpr int none = -1;
+  using Pair = std::array<int, 2>;
+
+  void list_stations(Index user, Cluster current) {
+    inside_.assign(current.begin(), current.end());
+    if (length(inside_) > depth_) {
+      // A new station costs a handover, so it is the first to go.
+      const auto rank = [&](int n) {
+        return std::tuple(!(partial_clusters_ && is_new_link(*band_, n, user)), band_->link_snr(n, user), n);
+      };
+      std::sort(inside_.begin(), inside_.end(), [&](int a, int b) { return rank(a) < rank(b); });
+      resize(inside_, depth_);
+    }
+    outside_.clear();
+    for (const int n : at(candidates_, user)) {
+      if (length(outside_) < breadth_ && !contains(current, n)) outside_.push_back(n);
+    }
+  }
+
   /// Calls visit(pair, size) for each subset of at most `reach_` stations.
-  template <std::invocable<Move::Pair, int> Visit>
-  void for_each_subset(const std::vector<Index>& stations, const Visit& visit) const {
-    visit({Move::none, Move::none}, 0);
+  template <std::invocable<Pair, Index> Visit>
+  void for_each_subset(const std::vector<int>& stations, const Visit& visit) const {
+    visit({none, none}, 0);
     for (auto first = stations.begin(); first != stations.end(); ++first) {
-      visit({*first, Move::none}, 1);
+      visit({*first, none}, 1);
       for (auto second = first + 1; reach_ > 1 && second != stations.end(); ++second)
         visit({*first, *second}, 2);
     }
   }
 
-  void list_user(const LinkMask& association, const Matrix<Real>& promise, Index k, bool handovers_matter) {
-    inside_.clear();
-    outside_.clear();
-    Move stay{.user = k, .handovers = count_handovers(*band_, association, k)};
-    for (Index n = 0; n < band_->stations(); ++n) {
-      if (band_->allowed(n, k)) (association(n, k) ? inside_ : outside_).push_back(n);
-      if (association(n, k)) stay.cluster ^= at(hashes_, n);
+  void change(Cluster current, Pair dropped, Pair added) {
+    cluster_.clear();
+    for (const int n : current) {
+      if (n != dropped[0] && n != dropped[1]) cluster_.push_back(n);
     }
-    const Index full = std::min<Index>(band_->cluster_size, length(inside_) + length(outside_));
-    if (length(outside_) > breadth_) {
-      const auto rank = [&](Index n) { return std::tuple(is_new_link(*band_, n, k), -promise(n, k), n); };
-      std::sort(outside_.begin(), outside_.end(), [&](Index a, Index b) { return rank(a) < rank(b); });
-      resize(outside_, breadth_);
+    for (const int n : added) {
+      if (n != none) cluster_.insert(std::upper_bound(cluster_.begin(), cluster_.end(), n), n);
     }
-    const int keeps = required_keeps(*band_, band_->allowed, k);
-    for_each_subset(inside_, [&](Move::Pair dropped, int drops) {
-      for_each_subset(outside_, [&](Move::Pair added, int adds) {
-        const Index size = length(inside_) - drops + adds;
-        // A further station never hurts unless it is a handover, so without those only full clusters count.
-        const bool wasteful = !handovers_matter && size < std::min(full, length(inside_) + reach_);
-        if (size > full || (wasteful && drops + adds > 0)) return;
-        const Move move = changed(stay, dropped, added);
-        if (size - move.handovers >= keeps) moves_.push_back(move);
-      });
-    });
   }
 
-  [[nodiscard]] Move changed(Move move, Move::Pair dropped, Move::Pair added) const {
-    const auto toggle = [&](Index n, int sign) {
-      if (n == Move::none) return;
-      move.cluster ^= at(hashes_, n);
-      if (is_new_link(*band_, n, move.user)) move.handovers += sign;
-    };
-    for (const Index n : move.dropped = dropped) toggle(n, -1);
-    for (const Index n : move.added = added) toggle(n, +1);
-    return move;
-  }
-
-  const Band<Real>* band_;
-  Index breadth_;
+  const NetworkBand<Real>* band_;
+  bool partial_clusters_;
+  Index breadth_, depth_;
   Index reach_;  ///< Any pair is one move from any other. Larger clusters change a station at a time.
-  std::vector<std::uint64_t> hashes_;
-  std::vector<Index> inside_, outside_;
-  std::vector<Move> moves_;
+  std::vector<std::vector<int>> candidates_;
+  std::vector<int> keeps_;
+  std::vector<int> inside_, outside_, cluster_;
 };
 
 }  // namespace coband::detail

@@ -2,17 +2,16 @@
 
 #include <concepts>
 
+#include "coband/network/flat_problem.hpp"
 #include "coband/network/links.hpp"
-#include "coband/network/reduction.hpp"
 
 namespace coband::detail {
 
 /// Fills each user's cluster on a network's band with its usable stations of highest merit (stations ×
 /// users), after the best of the previous stations that `keep` demands. Beyond those, only a merit above
 /// `least_merit` earns a place.
-template <std::floating_point Real>
-void choose_best_stations(const Band<Real>& band, const Matrix<Real>& merit, Real least_merit,
-                          LinkMask& chosen) {
+template <AssociationRules Rules, std::floating_point Real>
+void choose_best_stations(const Rules& band, const Matrix<Real>& merit, Real least_merit, LinkMask& chosen) {
   chosen.setConstant(band.stations(), band.users(), false);
   for (Index k = 0; k < band.users(); ++k) {
     const int keeps = required_keeps(band, band.allowed, k);
@@ -29,8 +28,8 @@ void choose_best_stations(const Band<Real>& band, const Matrix<Real>& merit, Rea
   }
 }
 
-template <std::floating_point Real>
-LinkMask best_stations(const Band<Real>& band, const Matrix<Real>& merit, Real least_merit = -1) {
+template <AssociationRules Rules, std::floating_point Real>
+LinkMask best_stations(const Rules& band, const Matrix<Real>& merit, Real least_merit = -1) {
   LinkMask chosen;
   choose_best_stations(band, merit, least_merit, chosen);
   return chosen;
@@ -42,14 +41,19 @@ LinkMask strongest_stations(const FlatProblem<Real>& network, Index band) {
   return best_stations(at(network.bands, band), at(network.link_gain, band));
 }
 
+template <std::floating_point Real>
+LinkMask strongest_stations(const NetworkBand<Real>& band) {
+  return best_stations(band, band.link_gain);
+}
+
 /// As much of a wanted association as a network's band allows, strongest stations first.
 template <std::floating_point Real>
-LinkMask feasible_part(const FlatProblem<Real>& network, Index band, const LinkMask& wanted) {
-  Matrix<Real> merit = at(network.link_gain, band);
+LinkMask feasible_part(const NetworkBand<Real>& band, const LinkMask& wanted) {
+  Matrix<Real> merit = band.link_gain;
   for (Index link = 0; link < merit.size(); ++link) {
     if (!wanted(link)) merit(link) = -1;
   }
-  return best_stations(at(network.bands, band), merit);
+  return best_stations(band, merit);
 }
 
 }  // namespace coband::detail

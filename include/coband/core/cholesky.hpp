@@ -37,16 +37,18 @@ void solve_adjoint_factor(const ComplexMatrix<Real>& factor, ComplexMatrix<Real>
   }
 }
 
-/// X ← U⁻¹ X.
+/// x ← U⁻¹ x.
+template <std::floating_point Real>
+void solve_factor(const ComplexMatrix<Real>& factor, std::complex<Real>* x) {
+  for (Index i = factor.rows() - 1; i >= 0; --i) {
+    x[i] *= 1 / factor(i, i).real();
+    add_multiple(-x[i], &factor(0, i), x, i);
+  }
+}
+
 template <std::floating_point Real>
 void solve_factor(const ComplexMatrix<Real>& factor, ComplexMatrix<Real>& x) {
-  for (Index i = x.rows() - 1; i >= 0; --i) {
-    const Real inverse = 1 / factor(i, i).real();
-    for (Index c = 0; c < x.cols(); ++c) {
-      x(i, c) *= inverse;
-      add_multiple(-x(i, c), &factor(0, i), &x(0, c), i);
-    }
-  }
+  for (Index c = 0; c < x.cols(); ++c) solve_factor(factor, column(x, c));
 }
 
 }  // namespace coband::detail

@@ -17,6 +17,13 @@ constexpr Index length(const Container& container) {
   return static_cast<Index>(container.size());
 }
 
+/// The start of a matrix's column, which may be empty or one past the last.
+template <class Table>
+auto* column(Table& matrix, Index index) {
+  static_assert(!Table::IsRowMajor);
+  return matrix.data() + index * matrix.rows();
+}
+
 template <class Container>
 void resize(Container& container, Index size) {
   container.resize(static_cast<std::size_t>(size));

@@ -4,7 +4,9 @@
 #include <array>
 #include <complex>
 #include <concepts>
+#include <cstring>
 #include <numeric>
+#include <vector>
 
 #include "coband/core/indexing.hpp"
 #include "coband/core/pack.hpp"
@@ -62,6 +64,15 @@ void add_multiple(std::complex<Real> factor, const std::complex<Real>* x, std::c
   }
 }
 
+/// out = factor · conj(x).
+template <std::floating_point Real>
+void scaled_conjugate(Real factor, const std::complex<Real>* x, std::complex<Real>* out, Index count) {
+  const Pack<Real> factors{factor, -factor, factor, -factor};
+  for (Index i = 0; i + 1 < count; i += 2)
+    (factors * Pack<Real>::load(as_reals(x + i))).store(as_reals(out + i));
+  if (count % 2 == 1) out[count - 1] = factor * std::conj(x[count - 1]);
+}
+
 /// out[c] = a_cᴴ b for the first `count` columns of a.
 template <std::floating_point Real>
 void inner_products(const ComplexMatrix<Real>& a, Index count, const std::complex<Real>* b,
@@ -88,25 +99,35 @@ void inner_products(const ComplexMatrix<Real>& a, Index count, const std::comple
   for (Index c = 0; c < count && rows % 2 == 1; ++c) out[c] += std::conj(a(rows - 1, c)) * b[rows - 1];
 }
 
-/// out = A x.
+/// out = A x, for `count` columns that follow each other in memory.
 template <std::floating_point Real>
-void combine_columns(const ComplexMatrix<Real>& a, const std::complex<Real>* x, std::complex<Real>* out) {
-  const Index rows = a.rows();
-  if (rows == 1) *out = std::inner_product(x, x + a.cols(), a.data(), std::complex<Real>{});
+void combine_columns(const std::complex<Real>* a, Index rows, Index count, const std::complex<Real>* x,
+                     std::complex<Real>* out) {
+  if (rows == 1) *out = std::inner_product(x, x + count, a, std::complex<Real>{});
   for (Index m = 0; m < rows && rows > 1; m += 6) {
     // Past the last row, overlap with the pair before.
     const Index m0 = std::min(m, rows - 2), m1 = std::min(m + 2, rows - 2), m2 = std::min(m + 4, rows - 2);
     PairSums<Real> s0, s1, s2;
-    for (Index c = 0; c < a.cols(); ++c) {
+    for (Index c = 0; c < count; ++c) {
       const Pack<Real> real{x[c].real()}, imag{x[c].imag()};
-      s0.add(&a.coeffRef(m0, c), real, imag);
-      s1.add(&a.coeffRef(m1, c), real, imag);
-      s2.add(&a.coeffRef(m2, c), real, imag);
+      s0.add(a + c * rows + m0, real, imag);
+      s1.add(a + c * rows + m1, real, imag);
+      s2.add(a + c * rows + m2, real, imag);
     }
     s0.store_products(out + m0);
     s1.store_products(out + m1);
     s2.store_products(out + m2);
   }
+}
+
+/// out = A x.
+template <std::floating_point Real>
+void combine_columns(const ComplexMatrix<Real>& a, const std::complex<Real>* x, std::complex<Real>* out) {
+  // A beam often uses one chain alone.
+  Index first = 0, end = a.cols();
+  while (first < end && x[first] == std::complex<Real>{}) ++first;
+  while (first < end && x[end - 1] == std::complex<Real>{}) --end;
+  combine_columns(column(a, first), a.rows(), end - first, x + first, out);
 }
 
 /// |x|².
@@ -129,21 +150,90 @@ ComplexMatrix<Real> scaled(Real factor, ComplexMatrix<Real> matrix) {
 }
 
 template <std::floating_point Real>
-bool column_is_zero(const ComplexMatrix<Real>& matrix, Index column) {
-  const std::complex<Real>* first = matrix.data() + column * matrix.rows();
-  for (Index m = 0; m < matrix.rows(); ++m) {
-    if (first[m] != std::complex<Real>{}) return false;
-  }
-  return true;
+bool column_is_zero(const ComplexMatrix<Real>& matrix, Index index) {
+  const std::complex<Real>* first = column(matrix, index);
+  if (matrix.rows() == 0) return true;
+  if (*first != std::complex<Real>{}) return false;
+  // Comparing bytes is several times as fast, but may miss zeros that differ in sign or padding.
+  const auto bytes = static_cast<std::size_t>(matrix.rows() - 1) * sizeof *first;
+  return std::memcmp(first, first + 1, bytes) == 0 ||
+         std::all_of(first, first + matrix.rows(),
+                     [](std::complex<Real> entry) { return entry == std::complex<Real>{}; });
 }
 
-/// Aᴴ B, skipping the zero columns of B: blocked links have no channel.
+/// Blocked links have no channel, and their chains are off.
 template <std::floating_point Real>
-ComplexMatrix<Real> adjoint_product(const ComplexMatrix<Real>& a, const ComplexMatrix<Real>& b) {
-  ComplexMatrix<Real> product = ComplexMatrix<Real>::Zero(a.cols(), b.cols());
-  for (Index j = 0; j < b.cols(); ++j) {
-    if (!column_is_zero(b, j)) inner_products(a, a.cols(), b.col(j).data(), product.col(j).data());
+std::vector<Index> nonzero_columns(const ComplexMatrix<Real>& matrix) {
+  std::vector<Index> columns;
+  columns.reserve(static_cast<std::size_t>(matrix.cols()));
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    if (!column_is_zero(matrix, j)) columns.push_back(j);
   }
+  return columns;
+}
+
+/// Calls take(i, j, a_iᴴ b_j) for three columns of a and two of b. One pass over long columns serves all six.
+template <std::floating_point Real, std::invocable<std::size_t, std::size_t, std::complex<Real>> Take>
+void product_tile(const std::array<const std::complex<Real>*, 3>& a,
+                  const std::array<const std::complex<Real>*, 2>& b, Index rows, const Take& take) {
+  PairSums<Real> s00, s10, s20, s01, s11, s21;
+  for (Index m = 0; m + 1 < rows; m += 2) {
+    const auto first = Pack<Real>::load(as_reals(b[0] + m)), second = Pack<Real>::load(as_reals(b[1] + m));
+    const auto add = [&](const std::complex<Real>* pair, PairSums<Real>& with_first,
+                         PairSums<Real>& with_second) {
+      const auto numbers = Pack<Real>::load(as_reals(pair)), swapped = swap_pairs(numbers);
+      with_first = {add_product(with_first.first, first, numbers),
+                    add_product(with_first.second, first, swapped)};
+      with_second = {add_product(with_second.first, second, numbers),
+                     add_product(with_second.second, second, swapped)};
+    };
+    add(a[0] + m, s00, s01);
+    add(a[1] + m, s10, s11);
+    add(a[2] + m, s20, s21);
+  }
+  const std::array conjugates{s00.inner_product(), s10.inner_product(), s20.inner_product(),
+                              s01.inner_product(), s11.inner_product(), s21.inner_product()};
+  const Index odd = rows % 2;
+  for (std::size_t e = 0; e < conjugates.size(); ++e) {
+    take(e % 3, e / 3,
+         std::conj(conjugates[e]) + inner_product(a[e % 3] + rows - odd, b[e / 3] + rows - odd, odd));
+  }
+}
+
+/// Calls take(i, j, product) with the inner product of column `of_a[i]` of a and `of_b[j]` of b, at least
+/// once for each pair; or, if `upper_only`, for each with i ≤ j.
+template <std::floating_point Real, std::invocable<Index, Index, std::complex<Real>> Take>
+void for_each_product(const ComplexMatrix<Real>& a, const std::vector<Index>& of_a,
+                      const ComplexMatrix<Real>& b, const std::vector<Index>& of_b, bool upper_only,
+                      const Take& take) {
+  // Adding up a tile's lanes would take longer than short columns do.
+  constexpr Index short_rows = 8;
+  for (Index j = 0; j < length(of_b) && a.rows() <= short_rows; ++j) {
+    for (Index i = 0; i < (upper_only ? j + 1 : length(of_a)); ++i)
+      take(i, j, inner_product(column(a, at(of_a, i)), column(b, at(of_b, j)), a.rows()));
+  }
+  for (Index j = 0; j < length(of_b) && a.rows() > short_rows; j += 2) {
+    const std::array js{j, std::min(j + 1, length(of_b) - 1)};
+    const Index last = upper_only ? js[1] : length(of_a) - 1;
+    for (Index i = 0; i <= last; i += 3) {
+      const std::array is{i, std::min(i + 1, last), std::min(i + 2, last)};
+      product_tile<Real>({column(a, at(of_a, is[0])), column(a, at(of_a, is[1])), column(a, at(of_a, is[2]))},
+                         {column(b, at(of_b, js[0])), column(b, at(of_b, js[1]))}, a.rows(),
+                         [&](std::size_t row, std::size_t col, std::complex<Real> product) {
+                           take(is[row], js[col], product);
+                         });
+    }
+  }
+}
+
+/// Aᴴ B, for these columns of A.
+template <std::floating_point Real>
+ComplexMatrix<Real> adjoint_product(const ComplexMatrix<Real>& a, const std::vector<Index>& of_a,
+                                    const ComplexMatrix<Real>& b) {
+  ComplexMatrix<Real> product = ComplexMatrix<Real>::Zero(length(of_a), b.cols());
+  const std::vector<Index> of_b = nonzero_columns(b);
+  for_each_product(a, of_a, b, of_b, false,
+                   [&](Index i, Index j, std::complex<Real> value) { product(i, at(of_b, j)) = value; });
   return product;
 }
 
@@ -151,11 +241,11 @@ ComplexMatrix<Real> adjoint_product(const ComplexMatrix<Real>& a, const ComplexM
 template <std::floating_point Real>
 ComplexMatrix<Real> gram_matrix(const ComplexMatrix<Real>& a) {
   ComplexMatrix<Real> gram = ComplexMatrix<Real>::Zero(a.cols(), a.cols());
-  for (Index j = 0; j < a.cols(); ++j) {
-    if (column_is_zero(a, j)) continue;
-    inner_products(a, j + 1, a.col(j).data(), gram.col(j).data());
-    for (Index i = 0; i < j; ++i) gram(j, i) = std::conj(gram(i, j));
-  }
+  const std::vector<Index> columns = nonzero_columns(a);
+  for_each_product(a, columns, a, columns, true, [&](Index i, Index j, std::complex<Real> value) {
+    gram(at(columns, j), at(columns, i)) = std::conj(value);
+    gram(at(columns, i), at(columns, j)) = value;
+  });
   return gram;
 }
 

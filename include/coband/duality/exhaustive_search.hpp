@@ -17,11 +17,11 @@ class ExhaustiveSearch {
  public:
   explicit ExhaustiveSearch(Optimiser<Real>& optimiser)
       : optimiser_(&optimiser),
-        ascent_(&optimiser.ascent()),
-        coupled_(ascent_->network().min_rate_bps.maxCoeff() > 0) {
+        iteration_(&optimiser.iteration()),
+        coupled_(iteration_->state().has_floors()) {
     long double count = coupled_ ? 1 : 0;
-    for (Index b = 0; b < ascent_->bands(); ++b) {
-      const long double on_band = bands_.emplace_back(ascent_->network(), b).count();
+    for (Index b = 0; b < iteration_->bands(); ++b) {
+      const long double on_band = bands_.emplace_back(iteration_->network(), b).count();
       count = coupled_ ? count * on_band : count + on_band;
     }
     if (count > 1e6L) {
@@ -35,66 +35,56 @@ class ExhaustiveSearch {
 
   void run() {
     // The default method's answer is the one to beat, and what a time limit leaves.
-    optimiser_->solve();
-    if (coupled_) {
-      for (Index b = 0; b < ascent_->bands(); ++b) show(b);
-      search(0, ascent_->bands());
-    } else {
-      for (Index b = 0; b < ascent_->bands(); ++b) {
-        ascent_->state() = ascent_->best();
-        search(b, b + 1);
-      }
+    optimiser_->search();
+    for (Index b = 0; b < (coupled_ ? 1 : iteration_->bands()) && !iteration_->stopped(); ++b) {
+      iteration_->state() = iteration_->best();
+      search(b, coupled_ ? iteration_->bands() : b + 1);
     }
-    ascent_->state() = ascent_->best();
+    if (iteration_->stopped()) return;
+    iteration_->state() = iteration_->best();
     optimiser_->finish();
   }
 
  private:
   void show(Index b) {
-    ascent_->change(b, [&](BandState<Real>& band) {
-      band.association = at(bands_, b).association();
-      band.prices.level();
+    iteration_->change(b, [&](BandState<Real>& band) {
+      band.clusters.assign(at(bands_, b).association());
+      band.reset_prices(iteration_->band(b), iteration_->state().weights);
     });
   }
 
   /// Every combination of associations on the bands from `first` up to `last`.
   void search(Index first, Index last) {
-    for (Index turned = first; turned < last && !ascent_->stopped();) {
-      ascent_->ignore_minimum_rates();
-      for (Index b = first; b <= turned; ++b) show(b);
+    for (Index turned = first; turned < last && !iteration_->stopped();) {
+      for (Index b = first; b < last; ++b) show(b);
       try_association(first, last);
       for (turned = first; turned < last && !at(bands_, turned).advance();) ++turned;
     }
   }
 
+  /// The beams have local optima of their own, which differ in whom they serve.
   void try_association(Index first, Index last) {
-    ascent_->settle();
-    if (!within(static_cast<Real>(0.1))) return;
-    pursue();
-    // The beams have local optima of their own, but these are seldom far apart.
+    iteration_->settle();
+    if (!is_near_best()) return;
+    optimiser_->converge_for_search();
     for (Index b = first; b < last; ++b) {
-      for (Index restart = 0; restart < 2 * ascent_->network().users() && !coupled_; ++restart) {
-        optimiser_->favour(b, restart);
+      optimiser_->select_users(b);
+      for (Index turn = 0; turn < 2 * iteration_->network().users() && !coupled_; ++turn) {
+        show(b);
+        optimiser_->restart(b, turn);
       }
     }
   }
 
-  /// Converges, and enforces the minimum rates for as long as the association can still win.
-  void pursue() {
-    do {
-      optimiser_->converge_for_search();
-    } while (within(static_cast<Real>(1e-3)) && ascent_->raise_urgency());
-  }
-
-  /// Whether the outlook is no more than this share below the best point that meets the minimum rates.
-  [[nodiscard]] bool within(Real share) const {
-    const Merit<Real> best = ascent_->best_merit();
-    return best.shortfall > 0 ||
-           ascent_->state().outlook_bps >= best.objective_bps - share * ascent_->state().size_bps;
+  [[nodiscard]] bool is_near_best() const {
+    constexpr auto near = static_cast<Real>(0.1);
+    const NetworkState<Real>&state = iteration_->state(), &best = iteration_->best();
+    if (!best.floors_met) return state.attainment >= (1 - near) * best.attainment;
+    return state.attainment >= 1 - near && state.lagrangian_bps >= best.lagrangian_bps - near * best.size_bps;
   }
 
   Optimiser<Real>* optimiser_;
-  Ascent<Real>* ascent_;
+  DualIteration<Real>* iteration_;
   bool coupled_;
   std::vector<Enumeration<Real>> bands_;
 };

@@ -4,235 +4,251 @@
 #include <concepts>
 #include <deque>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "coband/association/strongest.hpp"
-#include "coband/core/random.hpp"
-#include "coband/duality/cluster_search.hpp"
+#include "coband/duality/admission.hpp"
+#include "coband/duality/band_search.hpp"
 #include "coband/duality/options.hpp"
 
 namespace coband::detail {
 
-/// How hard to look for a better association.
-enum class Effort {
-  thorough,
-  tracking,  ///< From last window's answer: try only moves that are predicted to gain.
-};
-
-/// The stages from which the price-iteration solvers are put together. Each stage can only improve the best
-/// point so far, so a solver that runs another's stages first is never worse than that one.
+/// The stages from which the solvers on the dual iteration are put together. Each stage can only improve the
+/// best point so far.
 template <std::floating_point Real>
 class Optimiser {
  public:
-  Optimiser(const FlatProblem<Real>& network, Supervisor& supervisor, const DualityOptions& options)
+  /// Gives the association of a band, by its index.
+  using Choice = std::function<LinkMask(Index)>;
+
+  /// All but the options must outlive this object.
+  Optimiser(const Network<Real>& network, Supervisor& supervisor, WorkerPool& pool,
+            const DualityOptions& options, const Tuning& tuning)
       : options_(options),
         supervisor_(&supervisor),
-        ascent_(network, supervisor, options.threads),
-        start_(network),
-        saved_(network) {}
+        pool_(&pool),
+        iteration_(network, supervisor, pool, tuning),
+        saved_(network) {
+    release_hopeless_floors(iteration_);
+    for (Index b = 0; b < iteration_.bands(); ++b) searches_.emplace_back(iteration_, b);
+    open_bands_.reserve(searches_.size());
+  }
 
-  [[nodiscard]] Ascent<Real>& ascent() { return ascent_; }
+  [[nodiscard]] DualIteration<Real>& iteration() { return iteration_; }
 
-  /// Optimises the beams for the association that `choose(band)` gives, from level prices or the ones given.
-  /// The best association offered so far is where a search will start. `search` or `complete_offers` must
-  /// follow.
-  void offer(const std::function<LinkMask(Index)>& choose, const std::vector<Prices<Real>>& prices = {}) {
-    if (ascent_.stopped()) return;
-    ascent_.ignore_minimum_rates();
-    for (Index b = 0; b < ascent_.bands(); ++b) {
-      ascent_.change(b, [&](BandState<Real>& band) {
-        band.association = choose(b);
-        band.prices.level();
-        if (!prices.empty()) band.prices = at(prices, b);
+  [[nodiscard]] Choice strongest() const {
+    return [this](Index b) { return strongest_stations(iteration_.band(b)); };
+  }
+
+  /// The previous stations, on the bands that have any.
+  [[nodiscard]] Choice staying_put() const {
+    return [this](Index b) {
+      const NetworkBand<Real>& band = iteration_.band(b);
+      return band.previous_association.size() == 0 ? strongest_stations(band)
+                                                   : feasible_part(band, band.previous_association);
+    };
+  }
+
+  /// The default method, but for `finish`.
+  void search() {
+    const auto& network = iteration_.network();
+    const bool charged = std::any_of(network.bands.begin(), network.bands.end(),
+                                     [&](const auto& band) { return network.charges_handovers(band); });
+    const Choice first = charged ? staying_put() : strongest();
+    const bool improved = start_well(first);
+    std::optional<NetworkState<Real>> plain_start;
+    if (!improved) plain_start = iteration_.state();
+    descend(Effort::thorough);
+    challenge(first, plain_start);
+    if (charged) challenge(strongest(), std::nullopt);
+    explore();
+  }
+
+  /// Rough beams for an association.
+  void start_from(const Choice& choose) {
+    for (Index b = 0; b < iteration_.bands(); ++b) reset(b, choose(b));
+    settle_start();
+  }
+
+  /// A shorter `search`, from the previous stations and the last window's prices.
+  void track(const std::vector<Prices<Real>>& prices) {
+    for (Index b = 0; b < iteration_.bands(); ++b) {
+      reset(b, staying_put()(b));
+      iteration_.change(b, [&](BandState<Real>& state) {
+        // The market knows of links that have just been blocked or opened, which old prices do not.
+        if (!at(searches_, b).start_from_market(state)) state.prices = at(prices, b);
       });
     }
+    settle_start();
+    descend(Effort::quick);
+    if (!iteration_.state().floors_met) explore();
+  }
+
+  /// Local search on each band, and again while that brings floors nearer.
+  void descend(Effort effort) {
+    constexpr int most_rounds = 3;
+    for (int round = 0; round < most_rounds; ++round) {
+      bool changed = false;
+      for (BandSearch<Real>& search : searches_) changed |= !iteration_.stopped() && search.descend(effort);
+      if (!changed || iteration_.state().floors_met) break;
+    }
+  }
+
+  /// Iterated local search: perturbs a band, descends from there, and keeps the result if it is better.
+  void explore() {
+    if (iteration_.stopped()) return;
+    const Tuning& tuning = iteration_.tuning();
+    std::vector<Index>& open = open_bands_;
+    open.clear();
+    double stake = 0;
+    for (Index b = 0; b < iteration_.bands(); ++b) {
+      const double of_band = at(searches_, b).stake();
+      stake = std::max(stake, of_band);
+      if (options_.restarts > 0 || of_band > 0) open.push_back(b);
+    }
+    const double work_limit = iteration_.work() + stake * tuning.perturbation_work;
+    const double patience = tuning.perturbations_per_user *
+                            static_cast<double>((iteration_.network().users() + 2) * length(open));
+    for (Index turn = 0, last_gain = 0; !open.empty() && !iteration_.stopped(); ++turn) {
+      const Index b = at(open, turn % length(open));
+      const bool affordable =
+          iteration_.work() + tuning.trial_steps * iteration_.iteration(b).cost().of_step() < work_limit;
+      const bool hopeful = static_cast<double>(turn - last_gain) <
+                           patience * (iteration_.state().floors_met ? 1 : tuning.unmet_effort);
+      if (turn >= options_.restarts * length(open) && !(affordable && hopeful)) break;
+      if (keep_if_better([&] { perturb(b); })) last_gain = turn;
+    }
+  }
+
+  /// Converges the current association to the tolerance asked for, with the floors that it can meet.
+  void finish() {
+    if (!iteration_.state().floors_met) converge_for_search();
+    admit_what_fits(iteration_);
+    converge_fully();
+  }
+
+  /// Starts a band's prices again, in the way of that turn.
+  void restart(Index b, Index turn) {
+    at(searches_, b).perturbation().restart(turn);
     converge_for_search();
-    for (Index restart = 0; restart < options_.restarts; ++restart) {
-      retry_each_band([&](Index b) { favour(b, restart); });
-    }
-    if (!std::exchange(offered_, true) || ascent_.state().outlook_bps > start_.outlook_bps)
-      start_ = ascent_.state();
-    if (ascent_.state().capped) {
-      short_offers_.push_back(ascent_.state());
-    } else {
-      finish();
-    }
   }
 
-  /// Enforces the minimum rates on the offers that missed them. That takes longer than a whole search, so it
-  /// comes last, when it may be clear that there is no need.
-  void complete_offers() {
-    for (auto& offered : short_offers_) {
-      const Merit<Real> best = ascent_.best_merit();
-      if (is_hopeless(offered, best)) continue;
-      const bool best_is_finished = finished_;
-      ascent_.state() = std::move(offered);
-      while (ascent_.raise_urgency()) converge_for_search();
-      finish();
-      if (!ascent_.best_merit().beats(best)) finished_ = best_is_finished;
-    }
-    short_offers_.clear();
-  }
-
-  void offer_strongest() {
-    offer([&](Index b) { return strongest_stations(ascent_.network(), b); });
-  }
-
-  /// Offers the previous stations, on the bands that have any.
-  void offer_staying_put(const std::vector<Prices<Real>>& prices = {}) {
-    const auto& network = ascent_.network();
-    offer(
-        [&](Index b) {
-          const LinkMask& previous = at(network.bands, b).previous_association;
-          return previous.size() == 0 ? strongest_stations(network, b) : feasible_part(network, b, previous);
-        },
-        prices);
-  }
-
-  /// Searches for a better association: first for the objective alone, then at a rising price of shortfall
-  /// for as long as a minimum rate is missed.
-  void search(Effort effort) {
-    if (ascent_.stopped()) return;
-    searches_.clear();
-    merit_.clear();
-    for (Index b = 0; b < ascent_.bands(); ++b) {
-      searches_.emplace_back(ascent_, b);
-      merit_.push_back(at(ascent_.network().link_gain, b));  // for its shape
-    }
-    ascent_.state() = start_;
-    do {
-      converge_for_search();
-      const bool hard = effort == Effort::thorough || ascent_.state().capped;
-      for (auto& search : searches_) descend(search, hard);
-      converge_for_search();
-      for (Index left = hard ? shakes() : 0; left > 0; --left) retry_each_band([&](Index b) { shake(b); });
-    } while (ascent_.raise_urgency());
-    finish();
-    complete_offers();
-  }
-
-  /// The whole of the default method.
-  void solve() {
-    const auto& network = ascent_.network();
-    offer_strongest();
-    if (std::any_of(network.bands.begin(), network.bands.end(),
-                    [&](const auto& band) { return handovers_matter(network, band); })) {
-      offer_staying_put();
-    }
-    search(Effort::thorough);
-  }
-
-  /// Restarts a band from prices that favour one user, in turn, and then random sets of users.
-  void favour(Index band, Index restart) {
-    ascent_.change(band, [&](BandState<Real>& state) {
-      state.prices.level();
-      auto& lambda = state.prices.interference;
-      for (Index k = 0; k < lambda.size(); ++k) {
-        if (restart < lambda.size() ? k != restart : random_.uniform() < 0.5) lambda(k) = neglected_price;
-      }
-    });
-    converge_for_search();
+  /// Silences, wakes and moves users on a band while that is predicted to gain.
+  void select_users(Index b) {
+    if (at(searches_, b).descend_quickly()) converge_for_search();
   }
 
   /// Converges to the same accuracy whatever tolerance is asked for, so that a tighter one follows the same
   /// path and only finishes further along it.
-  void converge_for_search() { ascent_.converge(static_cast<Real>(1e-4), std::min(options_.max_steps, 300)); }
+  void converge_for_search() {
+    const Tuning& tuning = iteration_.tuning();
+    iteration_.converge(static_cast<Real>(tuning.search_tolerance),
+                        std::min(options_.max_steps, tuning.search_steps));
+  }
 
-  /// Converges the current association to the tolerance asked for.
-  void finish() { finished_ = ascent_.converge(static_cast<Real>(options_.tolerance), options_.max_steps); }
-
-  [[nodiscard]] Plan<Real> best_plan() const {
+  /// Nothing, if the solve was stopped within its first step.
+  [[nodiscard]] std::optional<Plan<Real>> best_plan() const {
     if (!finished_) supervisor_->note_limit();
-    return ascent_.best_plan();
+    if (!iteration_.best_merit()) return std::nullopt;
+    return iteration_.best_plan();
   }
 
  private:
-  static constexpr auto neglected_price = static_cast<Real>(1e-3);
-
-  /// Whether an association's beams, found without the minimum rates, are too far behind to win with them.
-  /// They are only a local optimum, which can be a poor one if users are few or some are below the noise.
-  [[nodiscard]] bool is_hopeless(const NetworkState<Real>& state, const Merit<Real>& best) const {
-    const auto& network = ascent_.network();
-    if (best.shortfall > 0 || network.users() < 24) return false;
-    for (Index b = 0; b < ascent_.bands(); ++b) {
-      const auto& band = at(state.bands, b);
-      for (Index k = 0; k < network.users(); ++k) {
-        const Real one_bit_bps = band.airtime(k) * at(network.bands, b).bandwidth_hz;
-        if (band.association.col(k).any() && band.outlook_bps(k) < one_bit_bps) return false;
-      }
-    }
-    return state.outlook_bps + state.size_bps / 10 < best.objective_bps;
+  void converge_fully() {
+    finished_ = iteration_.converge(static_cast<Real>(options_.tolerance), options_.max_steps);
   }
 
-  static void descend(ClusterSearch<Real>& search, bool hard) {
-    constexpr double only_gains = -3e-4;
-    search.run({.patience = hard ? 4 : 3, .reach = hard ? 0.01 : only_gains});
-    const bool promoted = search.run({.patience = 3, .reach = hard ? 2e-3 : only_gains, .promote = true});
-    if (promoted && hard) search.run({.patience = 2, .reach = 0.01});
-  }
-
-  /// How often to search again from a shaken association.
-  [[nodiscard]] Index shakes() {
-    const Index users = ascent_.network().users();
-    // A small network loses most to one wrong cluster, and costs least to search again.
-    const Index for_size = std::min<Index>(25, 1600 / (users * users * users));
-    const bool desperate = ascent_.state().capped && ascent_.state().urgency >= 32 && users <= 24;
-    return options_.restarts + for_size + (desperate ? 2 : 0);
-  }
-
-  /// Calls attempt(band) on each band, and undoes those that did not raise the outlook.
-  template <std::invocable<Index> Attempt>
-  void retry_each_band(const Attempt& attempt) {
-    for (Index b = 0; b < ascent_.bands() && !ascent_.stopped(); ++b) {
-      saved_ = ascent_.state();
-      attempt(b);
-      if (!(ascent_.state().outlook_bps > saved_.outlook_bps)) std::swap(ascent_.state(), saved_);
-    }
-  }
-
-  /// Gives some users random clusters, forgets the prices, and searches from there.
-  void shake(Index band) {
-    ascent_.change(band, [&](BandState<Real>& state) {
-      auto& merit = at(merit_, band);
-      state.prices.level();
-      for (Index k = 0; k < merit.cols(); ++k) {
-        if (random_.uniform() < 0.15) state.prices.interference(k) = neglected_price;
-        const bool stays = random_.uniform() > 0.4;
-        for (Index n = 0; n < merit.rows(); ++n)
-          merit(n, k) =
-              stays ? static_cast<Real>(state.association(n, k)) : static_cast<Real>(random_.uniform());
-      }
-      const auto& limits = at(ascent_.network().bands, band);
-      choose_best_stations(limits, merit, handovers_matter(ascent_.network(), limits) ? Real{0.5} : Real{-1},
-                           state.association);
+  void reset(Index b, const LinkMask& association) {
+    iteration_.change(b, [&](BandState<Real>& state) {
+      state.clusters.assign(association);
+      state.reset_prices(iteration_.band(b), iteration_.state().weights);
     });
-    ascent_.settle();
-    descend(at(searches_, band), true);
-    if (ascent_.state().outlook_bps > saved_.outlook_bps) converge_for_search();
+  }
+
+  /// Like `start_from`, with what each band knows of a better start. Returns whether any did.
+  bool start_well(const Choice& choose) {
+    bool improved = false;
+    for (Index b = 0; b < iteration_.bands(); ++b) {
+      reset(b, choose(b));
+      iteration_.change(b, [&](BandState<Real>& state) {
+        improved |=
+            at(searches_, b).start_from_market(state) || at(searches_, b).start_greedily(state, *pool_);
+      });
+    }
+    settle_start();
+    return improved;
+  }
+
+  void settle_start() {
+    iteration_.settle();
+    if (iteration_.state().has_floors() || options_.restarts > 0) converge_for_search();
+    for (Index turn = 0; turn < options_.restarts; ++turn) {
+      for (Index b = 0; b < iteration_.bands(); ++b) keep_if_better([&] { restart(b, turn); });
+    }
+  }
+
+  /// Makes an attempt, and goes back unless it ends better.
+  template <std::invocable Attempt>
+  bool keep_if_better(const Attempt& attempt) {
+    if (iteration_.stopped()) return false;
+    saved_ = iteration_.state();
+    attempt();
+    if (iteration_.beats(iteration_.state(), saved_)) return true;
+    std::swap(iteration_.state(), saved_);
+    return false;
+  }
+
+  /// Whether an association could beat the current state if there were no interference.
+  bool could_win(const Choice& choose) {
+    constexpr auto error_of_ceiling = static_cast<Real>(0.01);
+    Real ceiling_bps = 0;
+    for (Index b = 0; b < iteration_.bands(); ++b) {
+      Clusters clusters(choose(b), iteration_.band(b).cluster_size);
+      ceiling_bps += at(searches_, b).ceiling_bps(clusters);
+    }
+    const NetworkState<Real>& state = iteration_.state();
+    return !state.floors_met || ceiling_bps + error_of_ceiling * state.size_bps >= state.lagrangian_bps;
+  }
+
+  /// Makes sure that the answer is no worse than a baseline's, whose start may be at hand already.
+  void challenge(const Choice& choose, const std::optional<NetworkState<Real>>& start) {
+    if (iteration_.stopped() || !could_win(choose)) return;
+    const Tuning& tuning = iteration_.tuning();
+    double step_work = 0;
+    for (Index b = 0; b < iteration_.bands(); ++b) step_work += iteration_.iteration(b).cost().of_step();
+    const bool won = keep_if_better([&] {
+      if (start) iteration_.state() = *start;
+      if (!start) start_from(choose);
+      // On a small network a rough prediction can still rise far, as single users fade or return.
+      if (step_work * tuning.search_steps < tuning.perturbation_work &&
+          iteration_.state().attainment > NetworkState<Real>::nearly_met)
+        converge_fully();
+    });
+    if (won) descend(Effort::thorough);
+  }
+
+  void perturb(Index b) {
+    BandSearch<Real>& search = at(searches_, b);
+    search.perturbation().perturb();
+    iteration_.settle();
+    if (iteration_.state().has_floors()) converge_for_search();
+    search.descend_quickly();
+    if (!iteration_.state().floors_met) descend(Effort::quick);
+    if (!iteration_.beats(iteration_.state(), saved_)) return;
+    search.descend(Effort::thorough);
+    converge_for_search();
   }
 
   DualityOptions options_;
   Supervisor* supervisor_;
-  Ascent<Real> ascent_;
-  NetworkState<Real> start_, saved_;
-  std::vector<NetworkState<Real>> short_offers_;
-  std::deque<ClusterSearch<Real>> searches_;
-  std::vector<Matrix<Real>> merit_;
-  Random random_{0};
-  bool offered_ = false;
+  WorkerPool* pool_;
+  DualIteration<Real> iteration_;
+  NetworkState<Real> saved_;
+  std::deque<BandSearch<Real>> searches_;
+  std::vector<Index> open_bands_;
   bool finished_ = true;
 };
-
-/// A whole solve: the analog stage, then `stages(optimiser)`, then F and w for the best point met.
-template <std::floating_point Real, AnalogDesign<Real> Analog, std::invocable<Optimiser<Real>&> Stages>
-Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, const DualityOptions& options,
-                          Analog analog, Stages stages) {
-  Supervisor supervisor(control);
-  Reduction<Real> reduction(problem, options.handover, analog);
-  Optimiser<Real> optimiser(reduction.network(), supervisor, options);
-  stages(optimiser);
-  return std::move(reduction).realise(optimiser.best_plan(), supervisor);
-}
 
 }  // namespace coband::detail

@@ -1,137 +1,161 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <concepts>
+#include <numeric>
 #include <vector>
 
-#include "coband/network/links.hpp"
+#include "coband/association/moves.hpp"
+#include "coband/duality/step_size.hpp"
+#include "coband/mmse/steering.hpp"
 
-// What the price iteration carries from step to step. These are plain values: a search saves one, tries a
-// change and copies it back, and none of that allocates.
+// What the dual iteration carries from step to step. These are plain values: a search saves one, tries a
+// change and copies it back, and none of that allocates. Tables over streams have a column for each carrier.
 namespace coband::detail {
 
-/// The dual variables of one band.
+/// The dual variables of one band, in bit/s.
 template <std::floating_point Real>
 struct Prices {
-  Vector<Real> interference;  ///< λ_k: what a unit of disturbance at user k costs.
-  Vector<Real> power;         ///< μ_n: what a unit of station n's budget costs.
+  Matrix<Real> interference;  ///< λ_t: what a unit of disturbance at stream t costs.
+  Vector<Real> power;         ///< μ_n: what station n's budget costs.
 
-  void level() {
-    interference.setOnes();
-    power.setConstant(static_cast<Real>(interference.size()) / static_cast<Real>(power.size()));
+  /// Raises each price to a share of its kind's mean. A price near zero says little about other channels or
+  /// clusters, and takes many steps to come back.
+  void lift(Real interference_share, Real power_share) {
+    raise(interference.data(), interference.size(), interference_share);
+    raise(power.data(), power.size(), power_share);
   }
 
-  /// Raises each price to a share of its kind's mean. A price near zero says little about a new association,
-  /// and takes many steps to come back.
-  void lift(Real interference_floor, Real power_floor) {
-    interference = interference.cwiseMax(interference_floor * interference.mean());
-    power = power.cwiseMax(power_floor * power.mean());
-  }
-};
-
-/// Step lengths for prices that an error moves in the logarithm. A price whose error keeps its sign speeds
-/// up, and one that overshoots slows down, which takes under half the steps of a fixed length.
-template <std::floating_point Real>
-class Pace {
- public:
-  Pace(Index prices, Real shortest, Real longest)
-      : length_(prices), last_error_(prices), shortest_(shortest), longest_(longest) {
-    reset();
-  }
-
-  void reset() {
-    length_.setConstant(Real{0.5});
-    last_error_.setZero();
-  }
-
-  /// The factor by which price i should move, from 1/3 to 3 or so.
-  Real factor(Index i, Real error) {
-    constexpr auto furthest = static_cast<Real>(1.15);
-    if (const Real agreement = error * last_error_(i); agreement != 0) {
-      length_(i) = std::clamp(length_(i) * (agreement > 0 ? Real{1.5} : Real{0.5}), shortest_, longest_);
-    }
-    last_error_(i) = error;
-    return std::exp(std::clamp(length_(i) * error, -furthest, furthest));
+  void scale(Real factor) {
+    interference *= factor;
+    power *= factor;
   }
 
  private:
-  Vector<Real> length_, last_error_;
-  Real shortest_, longest_;
+  static void raise(Real* prices, Index count, Real share) {
+    const Real least = share * std::accumulate(prices, prices + count, Real{0}) / static_cast<Real>(count);
+    for (Index i = 0; i < count; ++i) prices[i] = std::max(prices[i], least);
+  }
 };
 
-/// A beam direction of unit length for each user, and all that power control needs to know of them.
+/// Which streams power control holds at their SINR floors.
 template <std::floating_point Real>
-struct Directions {
-  ComplexMatrix<Real> parts;  ///< u_nk. User k has `cluster_size` columns, which its stations take in order.
-  Vector<Real> scale;         ///< One over the squared length of a user's parts, which are kept as they came.
-  Vector<Real> gain;          ///< g_k: the power that user k receives for each unit sent to it.
-  Matrix<Real> leak;          ///< ℓ_jk: the disturbance at user j for each unit sent to user k.
-  Matrix<Real> share;         ///< s_nk: the part of that unit that station n sends.
+struct ActiveSet {
+  LinkMask held;
+  /// θ: the share of every floor, as a rate, that the budget can pay for. Below 1 the band is saturated.
+  Real affordable = 1;
+
+  [[nodiscard]] bool saturated() const { return affordable < 1; }
 };
 
 template <std::floating_point Real>
 struct BandState {
-  LinkMask association;
-  Prices<Real> prices;
-  Pace<Real> pace;
-  Directions<Real> directions;
+  /// Stands in `floor_share` for a share that the next step must estimate.
+  static constexpr Real unknown_share = -1;
+
+  Clusters clusters;
   Vector<Real> airtime;  ///< τ_k
   int handovers = 0;
-  Vector<Real> power;     ///< p_k, within every budget.
-  Vector<Real> rate_bps;  ///< What those powers deliver, after handovers.
-  /// The rates if stations could trade budget at their prices. Their weighted sum predicts the limit to
-  /// second order in the price error, so a few steps are enough to judge an association.
-  Vector<Real> outlook_bps;
-  Real rise_bps = 0;  ///< How far the last step moved the weighted outlook.
-  Real unrest = 1;    ///< That move, as a share of the outlook.
-  Real gap = 1;       ///< The share of the outlook that the budgets still cost.
 
-  /// Level prices, and nobody served.
-  explicit BandState(const Band<Real>& band) : pace(band.stations(), Real{0.5}, Real{8}) {
-    association.setConstant(band.stations(), band.users(), false);
-    prices.power.resize(band.stations());
-    for (auto* vector : {&prices.interference, &directions.scale, &directions.gain, &airtime, &power,
-                         &rate_bps, &outlook_bps}) {
-      vector->setZero(band.users());
-    }
-    directions.parts.setZero(band.antennas(), band.users() * band.cluster_size);
-    directions.leak.setZero(band.users(), band.users());
-    directions.share.setZero(band.stations(), band.users());
-    prices.level();
-    unsettle(band);
+  Prices<Real> prices;
+  AdaptiveStepSize<Real> power_steps;
+  Matrix<Real> floor_share;  ///< A user's minimum rate is split among its streams in proportion to these.
+  ActiveSet<Real> active;
+  LinkMask dormant;  ///< Streams that have faded to nothing. Steps pass them by until a move wakes them.
+
+  Directions<Real> directions;
+  Matrix<Real> power;     ///< p_t, within every budget.
+  Vector<Real> rate_bps;  ///< What those powers deliver to each user, after handovers.
+  /// The rates if stations could trade budget at their prices. Their worth predicts the limit to second order
+  /// in the price error, so a few steps are enough to judge an association.
+  Vector<Real> predicted_rate_bps;
+  Real rise_bps = 0;         ///< How far the last step moved the weighted predicted rate.
+  Real relative_change = 1;  ///< The size of that move, as a share.
+  Real budget_gap = 1;       ///< The share of the prediction that the separate budgets still cost.
+
+  /// Nobody is served.
+  explicit BandState(const NetworkBand<Real>& band)
+      : clusters(band.users(), band.cluster_size),
+        power_steps(band.stations()),
+        directions(no_directions(band)) {
+    for (auto* table : {&prices.interference, &floor_share, &power})
+      table->setZero(band.streams(), length(band.carriers));
+    for (auto* vector : {&airtime, &rate_bps, &predicted_rate_bps}) vector->setZero(band.users());
+    active.held.setConstant(band.streams(), length(band.carriers), false);
+    dormant = active.held;
+    prices.power.setZero(band.stations());
   }
 
-  /// Call this after changing the association or the prices.
-  void unsettle(const Band<Real>& band) {
+  /// The prices of a band on which nothing is known: those of high SINR, no interference and equal loads.
+  void reset_prices(const NetworkBand<Real>& band, const Vector<Real>& weights) {
+    constexpr auto least_weight = static_cast<Real>(1e-6);
+    for (Index i = 0; i < prices.interference.size(); ++i) {
+      prices.interference(i) =
+          band.bps_per_nat() * std::max(weights(band.user_of(i % band.streams())), least_weight);
+    }
+    prices.power.setConstant(prices.interference.sum() / static_cast<Real>(band.stations()));
+    floor_share.setConstant(unknown_share);
+    active.held.setConstant(false);
+    active.affordable = 1;
+    dormant.setConstant(false);
+  }
+
+  /// Sets λ for all of a user's streams.
+  void set_price(const NetworkBand<Real>& band, Index user, Real price) {
+    for (Index c = 0; c < floor_share.cols(); ++c) {
+      std::fill_n(column(prices.interference, c) + user * band.streams_per_user, band.streams_per_user,
+                  price);
+      std::fill_n(column(floor_share, c) + user * band.streams_per_user, band.streams_per_user,
+                  unknown_share);
+      std::fill_n(column(dormant, c) + user * band.streams_per_user, band.streams_per_user, false);
+    }
+  }
+
+  void silence(const NetworkBand<Real>& band, Index user) {
+    // So low that no null points at it, and yet it returns if it should.
+    constexpr auto share = static_cast<Real>(1e-9);
+    set_price(band, user, share * prices.power.mean());
+  }
+
+  /// Call this after changing the clusters or the prices.
+  void restart(const NetworkBand<Real>& band) {
     handovers = 0;
     for (Index k = 0; k < band.users(); ++k) {
-      const int count = count_handovers(band, association, k);
+      const int count = count_handovers(band, clusters[k], k);
       airtime(k) = detail::airtime(count, band.handover_cost);
       handovers += count;
     }
-    pace.reset();
-    outlook_bps.setZero();
-    unrest = gap = 1;
+    power_steps.reset();
+    predicted_rate_bps.setZero();
+    relative_change = budget_gap = 1;
   }
 };
 
 template <std::floating_point Real>
 struct NetworkState {
-  std::vector<BandState<Real>> bands;
-  /// Each user's weight, raised by the multiplier of its minimum rate. This alone couples the bands.
-  Vector<Real> weights;
-  Pace<Real> pace;
-  Real urgency = 0;  ///< The price of shortfall, which caps the multipliers. At 0 minimum rates are ignored.
-  bool capped = false;   ///< Whether a user is short of its minimum with its multiplier at the cap.
-  Real outlook_bps = 0;  ///< The Lagrangian at the bands' outlooks: what this association should reach.
-  Real doubt_bps = 0;    ///< How much of that may be due to multipliers that have not settled.
-  Real size_bps = 0;     ///< The weighted sum rate, against which changes count as large or small.
+  /// An attainment from which floors are usually met within a few more steps.
+  static constexpr auto nearly_met = static_cast<Real>(0.99);
 
-  explicit NetworkState(const Problem<Real>& network)
-      : bands(network.bands.begin(), network.bands.end()),
-        weights(network.users()),
-        pace(network.users(), Real{0.125}, Real{4}) {}
+  std::vector<BandState<Real>> bands;
+  Vector<Real> weights;    ///< What the iteration maximises, scaled so that the users' own are at most 1.
+  Vector<Real> floor_bps;  ///< The minimum rates that it holds. Only these couple the bands.
+  /// What one more bit/s is worth to each user: its weight, plus the multiplier of its floor.
+  Vector<Real> marginal_weights;
+
+  Real lagrangian_bps = 0;  ///< At the predicted rates: what these clusters should reach.
+  Real size_bps = 0;  ///< The predicted rates at marginal weights, against which a change is large or small.
+  Real attainment = 1;  ///< The mean share of its floor that a user is predicted to get, at most 1.
+  Real worst_attainment = 1;
+  bool floors_met = true;  ///< By the real rates.
+
+  explicit NetworkState(const Network<Real>& network) : bands(network.bands.begin(), network.bands.end()) {
+    for (auto* vector : {&weights, &floor_bps, &marginal_weights}) vector->setZero(network.users());
+  }
+
+  [[nodiscard]] bool has_floors() const { return floor_bps.maxCoeff() > 0; }
+  [[nodiscard]] bool saturated() const {
+    return std::any_of(bands.begin(), bands.end(), [](const auto& band) { return band.active.saturated(); });
+  }
 };
 
 }  // namespace coband::detail

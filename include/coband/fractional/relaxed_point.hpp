@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "coband/association/link_states.hpp"
-#include "coband/network/reduction.hpp"
+#include "coband/network/flat_problem.hpp"
 
 namespace coband::detail::fp {
 

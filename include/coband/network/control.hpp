@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <atomic>
 #include <functional>
 #include <limits>
 
@@ -22,6 +24,8 @@ struct Control {
   /// Called after each step, on the calling thread. Return false to stop.
   std::function<bool(const Progress&)> on_iteration{};
   double time_limit_s = std::numeric_limits<double>::infinity();
+  /// Set this flag, from any thread or a signal handler, to stop the solve. It must outlive the solve.
+  const std::atomic<bool>* cancel = nullptr;
 };
 
 namespace detail {
@@ -38,8 +42,19 @@ class Supervisor {
     progress.iteration = ++iterations_;
     progress.seconds = seconds();
     if (!stopped_ && control_->on_iteration && !control_->on_iteration(progress)) stopped_ = true;
-    if (progress.seconds >= control_->time_limit_s) stopped_ = true;
+    if (progress.seconds >= control_->time_limit_s || cancelled()) stopped_ = true;
     return !stopped_;
+  }
+
+  /// Whether work must be dropped in the middle of a step. Any thread may ask, and the answer stays yes.
+  [[nodiscard]] bool interrupted() const {
+    // However short the limit, a small problem gets to finish its first step.
+    constexpr double grace_s = 0.05;
+    const double limit_s = control_->time_limit_s;
+    if (cancelled() ||
+        (limit_s < std::numeric_limits<double>::max() && seconds() >= std::max(limit_s, grace_s)))
+      stopped_ = interrupted_ = true;
+    return interrupted_;
   }
 
   /// Notes that a limit on steps or nodes cut part of the search short.
@@ -52,10 +67,12 @@ class Supervisor {
   [[nodiscard]] double seconds_left() const { return control_->time_limit_s - seconds(); }
 
  private:
+  [[nodiscard]] bool cancelled() const { return control_->cancel != nullptr && *control_->cancel; }
+
   const Control* control_;
   Stopwatch watch_;
   int iterations_ = 0;
-  bool stopped_ = false;
+  mutable std::atomic<bool> stopped_ = false, interrupted_ = false;
   bool limited_ = false;
 };
 

@@ -10,6 +10,14 @@
 // Which links may serve, and what changing them costs.
 namespace coband::detail {
 
+/// A band of a problem or of a network, as far as its association goes.
+template <class Rules>
+concept AssociationRules = requires(const Rules band) {
+  { band.stations() * band.users() } -> std::convertible_to<Index>;
+  { std::min(band.cluster_size, band.keep) } -> std::convertible_to<int>;
+  { band.allowed(0, 0) && band.previous_association(0, 0) } -> std::convertible_to<bool>;
+};
+
 /// The links that are neither blocked nor forbidden.
 template <std::floating_point Real>
 LinkMask usable_links(const Band<Real>& band) {
@@ -24,14 +32,15 @@ LinkMask usable_links(const Band<Real>& band) {
 }
 
 /// Whether serving on this link would be a handover.
-template <std::floating_point Real>
-bool is_new_link(const Band<Real>& band, Index station, Index user) {
+template <AssociationRules Rules>
+bool is_new_link(const Rules& band, Index station, Index user) {
   return band.previous_association.size() != 0 && !band.previous_association(station, user);
 }
 
 /// H_k: the stations that serve a user now and did not before.
-template <std::floating_point Real>
-int count_handovers(const Band<Real>& band, const LinkMask& association, Index user) {
+template <AssociationRules Rules>
+int count_handovers(const Rules& band, const LinkMask& association, Index user) {
+  if (band.previous_association.size() == 0) return 0;
   int handovers = 0;
   for (Index n = 0; n < band.stations(); ++n) handovers += association(n, user) && is_new_link(band, n, user);
   return handovers;
@@ -44,8 +53,8 @@ bool handovers_matter(const Problem<Real>& problem, const Band<Real>& band) {
 }
 
 /// How many previous stations a user must keep: `keep`, or as many as it can.
-template <std::floating_point Real>
-int required_keeps(const Band<Real>& band, const LinkMask& usable, Index user) {
+template <AssociationRules Rules>
+int required_keeps(const Rules& band, const LinkMask& usable, Index user) {
   if (band.previous_association.size() == 0) return 0;
   int still_usable = 0;
   for (Index n = 0; n < band.stations(); ++n) still_usable += usable(n, user) && !is_new_link(band, n, user);

@@ -8,12 +8,13 @@
 
 namespace coband::detail {
 
-/// The share of its minimum rate that each user lacks, added up. A rate that is NaN does not pass as met.
+/// The share of its minimum rate that each user lacks, added up, unless it is within the slack. A rate that
+/// is NaN does not pass as met.
 template <std::floating_point Real>
-Real shortfall(const Vector<Real>& min_rate_bps, const Vector<Real>& rate_bps) {
+Real shortfall(const Vector<Real>& min_rate_bps, const Vector<Real>& rate_bps, Real slack = 0) {
   Real total = 0;
   for (Index k = 0; k < min_rate_bps.size(); ++k) {
-    if (!(rate_bps(k) >= min_rate_bps(k))) total += 1 - rate_bps(k) / min_rate_bps(k);
+    if (!(rate_bps(k) >= min_rate_bps(k) * (1 - slack))) total += 1 - rate_bps(k) / min_rate_bps(k);
   }
   return total;
 }

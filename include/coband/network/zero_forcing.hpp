@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "coband/core/cholesky.hpp"
-#include "coband/network/reduction.hpp"
+#include "coband/network/rates.hpp"
 
 namespace coband::detail {
 

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "coband/duality/optimiser.hpp"
 #include "coband/network/audit.hpp"
+#include "coband/solvers/optimise.hpp"
 
 namespace coband {
 namespace detail {
@@ -13,7 +13,8 @@ struct WarmStart;
 }
 
 /// The default method. Prices on interference and power give the beams in closed form, and rank the changes
-/// of cluster that are worth trying. Never worse than `StrongestSolver`, nor than staying put.
+/// of cluster and of whom to serve that are worth trying. It checks its answer against `StrongestSolver`'s
+/// association and against staying put.
 template <SolverScalar Real = double, AnalogDesign<Real> Analog = PhaseMatched>
 class DualitySolver {
  public:
@@ -21,8 +22,10 @@ class DualitySolver {
       : options_(detail::validated(options)), analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::optimise(problem, control, options_, analog_,
-                            [](Optimiser& optimiser) { optimiser.solve(); });
+    return detail::optimise(problem, control, options_, analog_, [](Optimiser& optimiser) {
+      optimiser.search();
+      optimiser.finish();
+    });
   }
 
   /// Runs the cluster search from another method's association, and returns the better of the two answers.
@@ -34,17 +37,19 @@ class DualitySolver {
       return fault.constraint == Constraint::min_rate;
     });
     const Rates<Real> start_rates = detail::score(problem, start.bands);
-    bool improved = true;
     auto refined = detail::optimise(problem, control, options_, analog_, [&](Optimiser& optimiser) {
-      const auto& network = optimiser.ascent().network();
-      optimiser.offer(
-          [&](Index b) { return feasible_part(network, b, detail::at(start.bands, b).association); });
-      optimiser.search(detail::Effort::thorough);
-      // Compared on the terms that the optimiser was given, which may leave handovers out.
-      const auto found = merit(network, score(network, optimiser.ascent().best_plan()));
-      improved = !feasible || found.beats(merit(network, tally(network, start.bands, start_rates.sinr)));
+      optimiser.start_from([&](Index b) {
+        return feasible_part(optimiser.iteration().band(b), detail::at(start.bands, b).association);
+      });
+      optimiser.descend(detail::Effort::thorough);
+      optimiser.explore();
+      optimiser.finish();
     });
-    if (!improved) {
+    // Compared on the terms that the optimiser was given, which may leave handovers out.
+    const auto merit_of = [&](const detail::Plan<Real>& plan, const Rates<Real>& rates) {
+      return detail::merit(problem, detail::tally(problem, plan, rates.sinr, options_.handover));
+    };
+    if (feasible && !merit_of(refined.bands, refined).beats(merit_of(start.bands, start_rates))) {
       refined.bands = start.bands;
       detail::set_rates(refined, start_rates);
     }
@@ -66,13 +71,14 @@ class DualitySolver {
     return detail::optimise(problem, control, options_, analog_, [&](Optimiser& optimiser) {
       // Starting where the users were would itself avoid handovers, which `ignore` must not.
       if (prices.empty() || options_.handover == Handover::ignore) {
-        optimiser.solve();
+        optimiser.search();
       } else {
-        optimiser.offer_staying_put(prices);
-        optimiser.search(detail::Effort::tracking);
+        optimiser.track(prices);
       }
+      optimiser.finish();
       prices.clear();
-      for (const auto& band : optimiser.ascent().best().bands) prices.push_back(band.prices);
+      if (!optimiser.iteration().best_merit()) return;
+      for (const auto& band : optimiser.iteration().best().bands) prices.push_back(band.prices);
     });
   }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "coband/duality/exhaustive_search.hpp"
+#include "coband/solvers/optimise.hpp"
 
 namespace coband {
 

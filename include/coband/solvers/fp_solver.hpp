@@ -5,6 +5,7 @@
 
 #include "coband/fractional/algorithm.hpp"
 #include "coband/fractional/newton/structured_newton.hpp"
+#include "coband/network/reduction.hpp"
 
 namespace coband::detail {
 
@@ -33,8 +34,8 @@ class FpSolver {
     Supervisor supervisor(control);
     Reduction<Real> reduction(problem, options_.handover, analog_, options_.power_model);
     statistics_ = {};
-    fp::Algorithm<Real, Transform, Newton> algorithm(reduction.network(), options_, transform_, supervisor,
-                                                     statistics_);
+    fp::Algorithm<Real, Transform, Newton> algorithm(flatten(reduction.network()), options_, transform_,
+                                                     supervisor, statistics_);
     algorithm.relax_and_round(association_);
     std::optional<double> gap;
     if (search == Search::branch_and_bound && !options_.fixed_association) gap = algorithm.branch();

@@ -12,9 +12,11 @@
 #include "coband/solvers/fp_bnb.hpp"
 #include "coband/solvers/fp_mm.hpp"
 #include "coband/solvers/method.hpp"
+#include "coband/solvers/mmse.hpp"
 #include "coband/solvers/rzf.hpp"
 #include "coband/solvers/strongest.hpp"
 #include "coband/solvers/tracker.hpp"
+#include "coband/solvers/wmmse.hpp"
 
 namespace coband {
 namespace detail {
@@ -49,6 +51,10 @@ auto configured_solver(const MethodOptions& options) {
     return ExhaustiveSolver<Real>(duality_options(options));
   } else if constexpr (name == MethodName::strongest) {
     return StrongestSolver<Real>(duality_options(options));
+  } else if constexpr (name == MethodName::wmmse) {
+    return WmmseSolver<Real>(duality_options(options));
+  } else if constexpr (name == MethodName::mmse) {
+    return MmseSolver<Real>();
   } else {
     static_assert(name == MethodName::rzf, "each method needs a branch here");
     return RzfSolver<Real>();
@@ -116,8 +122,9 @@ AnySolver<Real> then_refined(AnySolver<Real> first, const MethodOptions& options
   const DualitySolver<Real> search({.handover = options.handover, .threads = options.threads});
   return {[first = std::move(first), search](const Problem<Real>& problem, const Control& control) {
     const Allocation<Real> start = first.solve(problem, control);
-    return search.refine(problem, start,
-                         {control.on_iteration, std::max(0.0, control.time_limit_s - start.seconds)});
+    return search.refine(
+        problem, start,
+        {control.on_iteration, std::max(0.0, control.time_limit_s - start.seconds), control.cancel});
   }};
 }
 

@@ -16,11 +16,11 @@
 namespace coband {
 
 /// A new method needs its value here, its name below, and a branch in `detail::configured_solver`.
-enum class MethodName { duality, fp_mm, fp_bnb, exhaustive, strongest, rzf };
+enum class MethodName { duality, fp_mm, fp_bnb, exhaustive, strongest, rzf, wmmse, mmse };
 
 /// What files, flags and bindings call the methods, in the order of `MethodName`.
-inline constexpr auto method_names =
-    std::to_array<std::string_view>({"duality", "fp-mm", "fp-bnb", "exhaustive", "strongest", "rzf"});
+inline constexpr auto method_names = std::to_array<std::string_view>(
+    {"duality", "fp-mm", "fp-bnb", "exhaustive", "strongest", "rzf", "wmmse", "mmse"});
 
 constexpr std::string_view to_string(MethodName method) {
   return method_names.at(static_cast<std::size_t>(method));

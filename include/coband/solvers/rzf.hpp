@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <utility>
 
-#include "coband/association/strongest.hpp"
 #include "coband/network/zero_forcing.hpp"
+#include "coband/solvers/pipeline.hpp"
 
 namespace coband {
 
@@ -15,15 +16,13 @@ class RzfSolver {
   explicit RzfSolver(Analog analog = {}) : analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    const detail::Supervisor supervisor(control);
-    detail::Reduction<Real> reduction(problem, Handover::ignore, analog_);
-    const auto& network = reduction.network();
-    detail::Plan<Real> plan;
-    for (Index b = 0; b < detail::length(network.bands); ++b) {
-      plan.push_back(
-          detail::zero_forcing(detail::at(network.bands, b), detail::strongest_stations(network, b)));
-    }
-    return std::move(reduction).realise(plan, supervisor);
+    return detail::run_pipeline(
+        problem, control, Handover::ignore, 1, analog_, [](const detail::Task<Real>& task) {
+          std::optional<detail::Plan<Real>> plan(std::in_place);
+          for (const auto& band : task.network.bands)
+            plan->push_back(detail::zero_forcing(detail::flat_band(band), detail::strongest_stations(band)));
+          return plan;
+        });
   }
 
  private:

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "coband/duality/optimiser.hpp"
+#include "coband/solvers/optimise.hpp"
 
 namespace coband {
 
@@ -15,8 +15,8 @@ class StrongestSolver {
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
     return detail::optimise(problem, control, options_, analog_, [](detail::Optimiser<Real>& optimiser) {
-      optimiser.offer_strongest();
-      optimiser.complete_offers();
+      optimiser.start_from(optimiser.strongest());
+      optimiser.finish();
     });
   }
 

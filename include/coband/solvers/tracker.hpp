@@ -121,11 +121,16 @@ class Tracker {
 
   [[nodiscard]] detail::Prices<Real> carried_prices(Index band, const std::vector<Index>& places) const {
     const auto& last = detail::at(prices_, band);
-    detail::Prices<Real> carried{Vector<Real>::Constant(detail::length(places), last.interference.mean()),
+    const Index each = last.interference.rows() / detail::length(users_);
+    detail::Prices<Real> carried{Matrix<Real>::Constant(each * detail::length(places),
+                                                        last.interference.cols(), last.interference.mean()),
                                  last.power};
-    for (Index k = 0; k < carried.interference.size(); ++k) {
-      if (detail::at(places, k) != newcomer)
-        carried.interference(k) = last.interference(detail::at(places, k));
+    for (Index c = 0; c < last.interference.cols(); ++c) {
+      for (Index k = 0; k < detail::length(places); ++k) {
+        if (detail::at(places, k) == newcomer) continue;
+        std::copy_n(&last.interference(each * detail::at(places, k), c), each,
+                    &carried.interference(each * k, c));
+      }
     }
     // Links that were blocked may be open again, so no user or station stays written off.
     carried.lift(static_cast<Real>(0.02), static_cast<Real>(0.02));

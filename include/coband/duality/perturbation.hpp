@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <vector>
+
+#include "coband/core/random.hpp"
+#include "coband/duality/dual_iteration.hpp"
+
+namespace coband::detail {
+
+/// Ways to leave a local optimum on one band. The draws have a fixed seed.
+template <std::floating_point Real>
+class Perturbation {
+ public:
+  Perturbation(DualIteration<Real>& iteration, Index b, Neighbourhood<Real>& neighbourhood)
+      : iteration_(&iteration), b_(b), neighbourhood_(&neighbourhood), random_(Random(0).fork(b)) {
+    drawn_.reserve(static_cast<std::size_t>(band().cluster_size));
+  }
+
+  /// Starts the prices again so that they favour one user, each in turn, and after those a random half.
+  void restart(Index turn) {
+    iteration_->change(b_, [&](BandState<Real>& state) {
+      state.reset_prices(band(), iteration_->state().weights);
+      for (Index k = 0; k < band().users(); ++k) {
+        if (turn < band().users() ? k != turn : chance(0.5)) neglect(state, k);
+      }
+    });
+  }
+
+  /// The next of an endless mix of restarts, small changes and large ones.
+  void perturb() {
+    const Index turn = turns_++;
+    if (turn % 4 == 1) return restart(turn / 4);
+    iteration_->change(
+        b_, [&](BandState<Real>& state) { turn % 2 == 0 ? change_a_few(state) : change_many(state); });
+  }
+
+ private:
+  [[nodiscard]] const NetworkBand<Real>& band() const { return iteration_->band(b_); }
+  bool chance(double probability) { return random_.uniform() < probability; }
+
+  /// A neglected user can still win its place back.
+  void neglect(BandState<Real>& state, Index user) const {
+    constexpr auto share = static_cast<Real>(1e-4);
+    state.set_price(band(), user, share * band().bps_per_nat());
+  }
+
+  void draw_cluster(BandState<Real>& state, Index user) {
+    double seen = 0;
+    neighbourhood_->for_each(user, state.clusters[user], [&](Cluster cluster, int handovers) {
+      const bool useless = cluster.empty() || airtime(handovers, band().handover_cost) == 0;
+      if (seen == 0 || (!useless && chance(1 / (seen + 1)))) drawn_.assign(cluster.begin(), cluster.end());
+      if (seen == 0 || !useless) seen += 1;
+    });
+    state.clusters.assign(user, drawn_);
+  }
+
+  /// Silences a few of the users that are served, and wakes a few of the others.
+  void change_a_few(BandState<Real>& state) {
+    constexpr double changed_of_each = 2, rather_silenced = 0.7;
+    constexpr auto served_share = static_cast<Real>(0.02);
+    const Real threshold = served_share * state.predicted_rate_bps.maxCoeff();
+    const auto served = static_cast<double>(std::count_if(state.predicted_rate_bps.data(),
+                                                          state.predicted_rate_bps.data() + band().users(),
+                                                          [&](Real rate) { return rate > threshold; }));
+    const Real usual = state.prices.interference.sum() / static_cast<Real>(std::max(served, 1.0)) /
+                       static_cast<Real>(band().streams_per_user * length(band().carriers));
+    for (Index k = 0; k < band().users(); ++k) {
+      const bool is_served = state.predicted_rate_bps(k) > threshold;
+      if (!chance(std::min(
+              0.5, changed_of_each / (is_served ? served : static_cast<double>(band().users()) - served))))
+        continue;
+      if (is_served && !(iteration_->state().floor_bps(k) > 0 && iteration_->bands() == 1) &&
+          chance(rather_silenced)) {
+        state.silence(band(), k);
+        continue;
+      }
+      if (!is_served) state.set_price(band(), k, usual);
+      if (is_served || chance(0.5)) draw_cluster(state, k);
+    }
+    state.prices.lift(0, static_cast<Real>(iteration_->tuning().moved_price));
+  }
+
+  /// Gives many users random clusters, and forgets the prices.
+  void change_many(BandState<Real>& state) {
+    state.reset_prices(band(), iteration_->state().weights);
+    constexpr double most_neglected = 0.7, moved = 0.4;
+    const double neglected = random_.uniform(0, most_neglected);
+    for (Index k = 0; k < band().users(); ++k) {
+      if (chance(neglected)) neglect(state, k);
+      if (chance(moved)) draw_cluster(state, k);
+    }
+  }
+
+  DualIteration<Real>* iteration_;
+  Index b_;
+  Neighbourhood<Real>* neighbourhood_;
+  Random random_;
+  std::vector<int> drawn_;
+  Index turns_ = 0;
+};
+
+}  // namespace coband::detail

@@ -1,0 +1,81 @@
+#pragma once
+
+namespace coband::detail {
+
+/// The numbers that trade the default method's time against its answer. `benchmarks/run heuristics` changes
+/// each in turn, and docs/performance.md has what that costs.
+///
+/// Work is counted in complex multiply-adds (see `SolveCost`), of which a core does a few billion a second.
+struct Tuning {
+  // Starts.
+  /// Rounds in which users choose clusters without interference, on a roomy band. 0 starts from the
+  /// strongest.
+  int market_rounds = 4;
+  /// Whether a crowded band starts from the users that greedy zero-forcing picks.
+  bool greedy_start = true;
+
+  // Steps.
+  /// Whether steps pass by the streams that have faded to nothing.
+  bool dormancy = true;
+  /// The longest step of log μ, for each unit of log load. Loads at high SINR hardly answer to a short one.
+  double longest_price_step = 8;
+  /// Aiming this share above a minimum rate lets steps that have not fully settled meet it.
+  double floor_margin = 1e-4;
+  /// The accuracy and the most steps for an association that a search keeps.
+  double search_tolerance = 1e-4;
+  int search_steps = 300;
+
+  // Trials of moves.
+  /// The relative accuracy to which associations are compared.
+  double resolution = 3e-4;
+  /// The most steps for a trial. It ends sooner if `extrapolation` more steps like its last would not win.
+  int trial_steps = 30;
+  double extrapolation = 4;
+  /// Trials of the smallest size that may fail before a pass ends, and all the trials that it may make.
+  int patience = 4;
+  int most_trials = 40;
+  /// A thorough pass tries a single move even if it is predicted to lose this share of the total.
+  double reach = 0.01;
+  /// The work after which a descent makes only two trials in each pass, and how many times that work is added
+  /// for a band that is far from its ceiling.
+  double descent_work = 4e9;
+  double deep_descent = 4;
+
+  // Moves of clusters.
+  /// How many other stations a user considers: at least `breadth`, and so many for each place in its cluster.
+  int breadth = 8;
+  int breadth_per_place = 2;
+  /// How many of its own it may leave.
+  int depth = 8;
+  /// The work that a ranking may take. Beyond it, clusters are shortlisted as if there were no interference.
+  double ranking_work = 2e9;
+  /// A station that is nearly free now will not be once users move to it. Rankings take its price as at least
+  /// `idle_price` of the mean, and trials start it from `moved_price` of the mean.
+  double idle_price = 0.2;
+  double moved_price = 0.05;
+
+  // Moves that choose whom to serve.
+  bool silence_moves = true;
+  bool wake_moves = true;
+  bool swap_moves = true;
+  /// For how many users the depth of each cluster's nulls is solved.
+  int cross_users = 16;
+
+  // Perturbation.
+  /// The usual work, and the perturbations for each user that may fail in a row.
+  double perturbation_work = 1e8;
+  double perturbations_per_user = 6;
+  /// A band gets none of that work if interference costs it under `near_ceiling` of the total, the usual work
+  /// at `far_from_ceiling`, and between them a share that grows as the square.
+  double near_ceiling = 0.03;
+  double far_from_ceiling = 0.25;
+  /// Multiples of the usual work: the most on a crowded band, and the least where floors bind.
+  double crowded_effort = 2;
+  double floor_effort = 0.2;
+  /// While floors are unmet, that least is this much higher, unless the band is roomy.
+  double unmet_effort = 20;
+  /// With fewer users than this, one cluster is so large a part of the total that the most work always pays.
+  int few_users = 8;
+};
+
+}  // namespace coband::detail
