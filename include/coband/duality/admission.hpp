@@ -48,38 +48,66 @@ void release_hopeless_floors(DualIteration<Real>& iteration) {
   }
 }
 
-/// Releases the floors that cost most, a few at a time, until the rest are met.
+/// Settles after a change of floors. Prices that served the floors alone have written off everybody else.
+template <std::floating_point Real>
+void resettle(DualIteration<Real>& iteration) {
+  constexpr auto revived = static_cast<Real>(0.01);
+  for (Index b = 0; b < iteration.bands(); ++b) {
+    iteration.change(b, [&](BandState<Real>& band) {
+      band.prices.lift(revived, revived);
+      band.dormant.setConstant(false);
+    });
+  }
+  iteration.settle();
+  iteration.confirm_floors();
+}
+
+/// Releases this share of the floors, at least one: those that cost most.
+template <std::floating_point Real>
+void release_dearest_floors(DualIteration<Real>& iteration, Real share) {
+  const NetworkState<Real>& state = iteration.state();
+  std::vector<Index> users;
+  for (Index k = 0; k < state.floor_bps.size(); ++k) {
+    if (state.floor_bps(k) > 0) users.push_back(k);
+  }
+  const auto cost = [&](Index k) { return state.marginal_weights(k) * state.floor_bps(k); };
+  std::stable_sort(users.begin(), users.end(), [&](Index a, Index b) { return cost(a) > cost(b); });
+  resize(users, std::min(length(users), 1 + static_cast<Index>(share * static_cast<Real>(users.size()))));
+  for (const Index k : users) release_floor(iteration, k);
+}
+
+/// Gives their floors back to released users who now exceed them. Returns whether there were any.
+template <std::floating_point Real>
+bool restore_met_floors(DualIteration<Real>& iteration) {
+  NetworkState<Real>& state = iteration.state();
+  bool any = false;
+  for (Index k = 0; k < state.floor_bps.size(); ++k) {
+    const Real minimum_bps = iteration.network().utility.min_rate_bps(k);
+    Real rate_bps = 0;
+    for (const auto& band : state.bands) rate_bps += band.rate_bps(k);
+    if (!(minimum_bps > state.floor_bps(k) && rate_bps > minimum_bps)) continue;
+    state.floor_bps(k) = minimum_bps;
+    state.weights(k) = iteration.own_weight(k);
+    any = true;
+  }
+  return any;
+}
+
+/// Looks for the least total shortfall. Often a few dear floors are all that is in the way. If not, all are
+/// released, and users get theirs back as they pass it.
 template <std::floating_point Real>
 void admit_what_fits(DualIteration<Real>& iteration) {
-  NetworkState<Real>& state = iteration.state();
-  const Tuning& tuning = iteration.tuning();
+  constexpr int cautious_rounds = 3, restoring_rounds = 5;
   // The dearest floors cost far more than their share, so only a part of those that seem too many go at once.
   constexpr Real caution = 0.25;
-  // Prices that served the floors alone have written off everybody else.
-  constexpr auto revived = static_cast<Real>(0.01);
-  std::vector<Index> users;
-  while (!state.floors_met && !iteration.stopped()) {
-    users.clear();
-    for (Index k = 0; k < state.floor_bps.size(); ++k) {
-      if (state.floor_bps(k) > 0) users.push_back(k);
-    }
-    const auto cost = [&](Index k) { return state.marginal_weights(k) * state.floor_bps(k); };
-    const auto count = std::clamp<Index>(
-        static_cast<Index>((1 - state.attainment) * static_cast<Real>(users.size()) * caution), 1,
-        length(users));
-    std::partial_sort(users.begin(), users.begin() + count, users.end(),
-                      [&](Index a, Index b) { return cost(a) > cost(b); });
-    for (Index i = 0; i < count; ++i) release_floor(iteration, at(users, i));
-    for (Index b = 0; b < iteration.bands(); ++b) {
-      iteration.change(b, [](BandState<Real>& band) {
-        band.prices.lift(revived, revived);
-        band.dormant.setConstant(false);
-      });
-    }
-    iteration.settle();
-    if (state.attainment > NetworkState<Real>::nearly_met)
-      iteration.converge(static_cast<Real>(tuning.search_tolerance), tuning.search_steps);
+  const NetworkState<Real>& state = iteration.state();
+  for (int round = 0; round <= cautious_rounds && !state.floors_met && !iteration.stopped(); ++round) {
+    release_dearest_floors(iteration, round < cautious_rounds ? caution * (1 - state.attainment) : 1);
+    resettle(iteration);
   }
+  for (int round = 0; round < restoring_rounds && !iteration.stopped() && restore_met_floors(iteration);
+       ++round)
+    resettle(iteration);
 }
 
 }  // namespace coband::detail

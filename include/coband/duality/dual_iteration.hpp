@@ -94,7 +94,13 @@ class DualIteration {
     for (int steps = 0; steps < tuning_->trial_steps && step(rough());) ++steps;
   }
 
-  /// The same, but gives up early on a state that will not beat the rival. Returns whether it does.
+  /// A prediction takes budgets as tradable, so it can promise floors that are out of reach. This finds out.
+  void confirm_floors() {
+    if (!state_.has_floors() || state_.attainment < NetworkState<Real>::nearly_met) return;
+    converge(static_cast<Real>(tuning_->search_tolerance), tuning_->search_steps);
+  }
+
+  /// Like `settle`, but gives up early on a state that will not beat the rival. Returns whether it does.
   bool overtakes(const NetworkState<Real>& rival) {
     begin_run();
     for (int steps = 1; steps <= tuning_->trial_steps; ++steps) {
@@ -107,8 +113,7 @@ class DualIteration {
     }
     if (!may_beat(rival, 0, 0)) return false;
     if (!state_.has_floors()) return true;
-    // A prediction takes budgets as tradable, so it can promise floors that are out of reach.
-    converge(static_cast<Real>(tuning_->search_tolerance), tuning_->search_steps);
+    confirm_floors();
     return beats(state_, rival);
   }
 

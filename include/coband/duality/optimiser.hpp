@@ -92,7 +92,9 @@ class Optimiser {
     for (int round = 0; round < most_rounds; ++round) {
       bool changed = false;
       for (BandSearch<Real>& search : searches_) changed |= !iteration_.stopped() && search.descend(effort);
-      if (!changed || iteration_.state().floors_met) break;
+      if (!changed || iteration_.state().floors_met ||
+          iteration_.state().attainment < NetworkState<Real>::far_short)
+        break;
     }
   }
 
@@ -123,9 +125,14 @@ class Optimiser {
   }
 
   /// Converges the current association to the tolerance asked for, with the floors that it can meet.
+  void finish_beams() {
+    admit();
+    converge_fully();
+  }
+
+  /// The same, but if floors are given up, the association may still change to lessen the shortfall.
   void finish() {
-    if (!iteration_.state().floors_met) converge_for_search();
-    admit_what_fits(iteration_);
+    if (admit()) descend(Effort::quick);
     converge_fully();
   }
 
@@ -160,6 +167,15 @@ class Optimiser {
     finished_ = iteration_.converge(static_cast<Real>(options_.tolerance), options_.max_steps);
   }
 
+  /// Returns whether floors had to be given up.
+  bool admit() {
+    const NetworkState<Real>& state = iteration_.state();
+    if (!state.floors_met && state.attainment > NetworkState<Real>::far_short) converge_for_search();
+    if (state.floors_met) return false;
+    admit_what_fits(iteration_);
+    return true;
+  }
+
   void reset(Index b, const LinkMask& association) {
     iteration_.change(b, [&](BandState<Real>& state) {
       state.clusters.assign(association);
@@ -183,7 +199,8 @@ class Optimiser {
 
   void settle_start() {
     iteration_.settle();
-    if (iteration_.state().has_floors() || options_.restarts > 0) converge_for_search();
+    iteration_.confirm_floors();
+    if (options_.restarts > 0) converge_for_search();
     for (Index turn = 0; turn < options_.restarts; ++turn) {
       for (Index b = 0; b < iteration_.bands(); ++b) keep_if_better([&] { restart(b, turn); });
     }
@@ -233,7 +250,7 @@ class Optimiser {
     BandSearch<Real>& search = at(searches_, b);
     search.perturbation().perturb();
     iteration_.settle();
-    if (iteration_.state().has_floors()) converge_for_search();
+    iteration_.confirm_floors();
     search.descend_quickly();
     if (!iteration_.state().floors_met) descend(Effort::quick);
     if (!iteration_.beats(iteration_.state(), saved_)) return;

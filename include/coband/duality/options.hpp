@@ -5,13 +5,12 @@
 
 namespace coband {
 
-/// Settings of the solvers that find beams by the price iteration.
+/// Settings of the solvers that find beams by iterating on prices.
 struct DualityOptions {
   Handover handover = Handover::cost;
-  /// Further starts, each costing about one solve. Interference-limited networks have many local optima: give
-  /// those as many restarts as users.
+  /// Further starts, beyond those that the method makes by itself where they are cheap.
   int restarts = 0;
-  /// Threads across users. Networks of under 24 users use one, as more do not pay. The answer is the same.
+  /// Threads across stations and clusters, where a step is long enough to gain. The answer is the same.
   int threads = 1;
   /// Beams count as converged when the budgets cost less than this share of the rate, and a step moves the
   /// rate by less than a tenth of it.

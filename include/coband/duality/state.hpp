@@ -135,6 +135,8 @@ template <std::floating_point Real>
 struct NetworkState {
   /// An attainment from which floors are usually met within a few more steps.
   static constexpr auto nearly_met = static_cast<Real>(0.99);
+  /// One from which further effort of the same kind will not meet them.
+  static constexpr auto far_short = static_cast<Real>(0.8);
 
   std::vector<BandState<Real>> bands;
   Vector<Real> weights;    ///< What the iteration maximises, scaled so that the users' own are at most 1.

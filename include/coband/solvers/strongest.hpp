@@ -16,7 +16,7 @@ class StrongestSolver {
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
     return detail::optimise(problem, control, options_, analog_, [](detail::Optimiser<Real>& optimiser) {
       optimiser.start_from(optimiser.strongest());
-      optimiser.finish();
+      optimiser.finish_beams();
     });
   }
 
