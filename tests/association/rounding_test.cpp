@@ -55,10 +55,22 @@ TEST_CASE("rounding keeps the largest shares, however small, within the limits o
   CHECK(round(one_user(0.4), 1) == 12);
 }
 
+template <class Rate>
+void prune_cluster(const Problem<>& problem, const Band<>& band, Index user, LinkMask& association,
+                   Rate rate) {
+  const auto rate_without = [&](Index station) {
+    LinkMask rest = association;
+    if (station < band.stations()) rest(station, user) = false;
+    return rate(rest);
+  };
+  while (detail::drop_link(problem, band, user, association, rate_without)) {
+  }
+}
+
 TEST_CASE("pruning weighs a new link against its handover") {
   const auto prune = [](const Problem<>& problem) {
     LinkMask association = problem.bands[0].allowed;
-    detail::prune_cluster(problem, problem.bands[0], 0, association, [](const LinkMask& cluster) {
+    prune_cluster(problem, problem.bands[0], 0, association, [](const LinkMask& cluster) {
       return cluster.col(0).select(Eigen::Array4d(1, 2, 3, 10), 0).sum();
     });
     return stations_of(association);
@@ -85,7 +97,7 @@ TEST_CASE("even shares and both roundings are feasible on any network") {
       CHECK(is_feasible(band, detail::largest_shares(network, band, shares, 0.2).cast<double>()));
       LinkMask pruned = band.allowed;
       for (Index k = 0; k < band.users(); ++k) {
-        detail::prune_cluster(network, band, k, pruned, [&](const LinkMask&) { return random.uniform(); });
+        prune_cluster(network, band, k, pruned, [&](const LinkMask&) { return random.uniform(); });
       }
       CHECK(is_feasible(band, pruned.cast<double>()));
     }

@@ -95,11 +95,11 @@ TEST_CASE("at convergence the multipliers give back the beams and their rates") 
         test::rayleigh_problem(3, {.cluster_size = 3, .power_w = 10, .reradiation = 0.2, .model = model}));
     for (int count = 0; count < 40; ++count) step.move_to(step.solve(step.links).point.value());
     const auto& band = step.network.bands[0];
-    const detail::fp::PricedBeams<double> priced(band, step.point.multipliers[0]);
+    detail::fp::PricedBeams<double> priced(band, step.point.multipliers[0]);
+    const Matrix<double> rates = priced.rates_without(band.allowed, {0, 1, 2, 3});
     const auto received = detail::receive(band, step.point.plan[0]);
     for (Index k = 0; k < band.users(); ++k) {
-      CHECK(priced.rate(k, Vector<double>::Ones(3)) ==
-            doctest::Approx(std::log1p(received.sinr(k))).epsilon(1e-2));
+      CHECK(rates(band.stations(), k) == doctest::Approx(std::log1p(received.sinr(k))).epsilon(1e-2));
     }
   }
 }

@@ -36,46 +36,52 @@ LinkMask largest_shares(const Problem<Real>& network, const Band<Real>& band, co
   return best_stations(band, merit);
 }
 
-/// Greedy backward elimination of one user's links in `association`: drops the link whose loss lowers its
-/// objective least until the cluster is feasible, then new links while that raises it.
-/// `rate_bps(association)` is the weighted rate before handovers. The links must include the previous ones
-/// that `keep` demands.
+/// Whether `drop_link` has anything to weigh: the user's cluster is not feasible, or pays for a new link.
+template <std::floating_point Real>
+bool may_drop_link(const Problem<Real>& network, const Band<Real>& band, Index user,
+                   const LinkMask& association) {
+  const int handovers = count_handovers(band, association, user);
+  return association.col(user).count() > band.cluster_size || handovers > most_handovers(band, user) ||
+         (handovers > 0 && handovers_matter(network, band));
+}
+
+/// One step of greedy backward elimination of a user's links in `association`: drops the link whose loss
+/// lowers its objective least if the cluster is not feasible, and else a new link if that raises it. Returns
+/// whether it dropped one. `rate_without_bps(n)` is the weighted rate before handovers without station n, or
+/// with all links for n = stations. The links must include the previous ones that `keep` demands.
 ///
 /// The size of a share is a poor guide to this. A far station can cancel a near one's re-radiation with a
 /// small share, and a new link's rate is concave in its share while its handover cost is linear.
-template <std::floating_point Real, std::invocable<const LinkMask&> Rate>
-void prune_cluster(const Problem<Real>& network, const Band<Real>& band, Index user, LinkMask& association,
-                   Rate rate_bps) {
-  const auto objective_bps = [&] {
-    const int handovers = count_handovers(band, association, user);
+template <std::floating_point Real, std::invocable<Index> Rate>
+bool drop_link(const Problem<Real>& network, const Band<Real>& band, Index user, LinkMask& association,
+               Rate rate_without_bps) {
+  if (!may_drop_link(network, band, user, association)) return false;
+  const auto objective_bps = [&](Index without, int handovers) {
     // While there are too many new links, compare them at the least airtime that a cluster can have.
     return airtime(std::min(handovers, most_handovers(band, user)), band.handover_cost) *
-               rate_bps(association) -
+               rate_without_bps(without) -
            network.handover_price_bps * static_cast<Real>(handovers);
   };
-  while (true) {
-    const auto size = static_cast<int>(association.col(user).count());
-    const int handovers = count_handovers(band, association, user);
-    const bool too_many_handovers = handovers > most_handovers(band, user);
-    const bool too_large = size > band.cluster_size;
-    if (!too_many_handovers && !too_large && (handovers == 0 || !handovers_matter(network, band))) return;
-    const bool may_drop_previous =
-        too_large && !too_many_handovers && size - handovers > required_keeps(band, band.allowed, user);
+  const auto size = static_cast<int>(association.col(user).count());
+  const int handovers = count_handovers(band, association, user);
+  const bool too_many_handovers = handovers > most_handovers(band, user);
+  const bool too_large = size > band.cluster_size;
+  const bool may_drop_previous =
+      too_large && !too_many_handovers && size - handovers > required_keeps(band, band.allowed, user);
 
-    Index dropped = -1;
-    Real best = too_many_handovers || too_large ? -std::numeric_limits<Real>::infinity() : objective_bps();
-    for (Index n = 0; n < band.stations(); ++n) {
-      if (!association(n, user) || !(may_drop_previous || is_new_link(band, n, user))) continue;
-      association(n, user) = false;
-      if (const Real without = objective_bps(); !(without < best)) {
-        best = without;
-        dropped = n;
-      }
-      association(n, user) = true;
+  Index dropped = -1;
+  Real best = too_many_handovers || too_large ? -std::numeric_limits<Real>::infinity()
+                                              : objective_bps(band.stations(), handovers);
+  for (Index n = 0; n < band.stations(); ++n) {
+    const bool is_new = is_new_link(band, n, user);
+    if (!association(n, user) || !(may_drop_previous || is_new)) continue;
+    if (const Real without = objective_bps(n, handovers - (is_new ? 1 : 0)); !(without < best)) {
+      best = without;
+      dropped = n;
     }
-    if (dropped < 0) return;
-    association(dropped, user) = false;
   }
+  if (dropped >= 0) association(dropped, user) = false;
+  return dropped >= 0;
 }
 
 }  // namespace coband::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <numeric>
 #include <vector>
 
 #include "coband/association/rounding.hpp"
@@ -32,7 +33,23 @@ std::vector<LinkStates> links_without_handovers(const Problem<Real>& network,
   return links_by_share(network, point, Real{1});
 }
 
-/// A binary point near a relaxed one: on each band, every user gets the best cluster that `prune_cluster`
+/// Drops links until `drop_link` is content. All users take each step together, so that they share its solve.
+template <std::floating_point Real>
+LinkMask pruned(const Problem<Real>& network, const Band<Real>& band, const Vector<Real>& bps_per_nat,
+                PricedBeams<Real>& priced, LinkMask links) {
+  std::vector<Index> users(static_cast<std::size_t>(band.users()));
+  std::iota(users.begin(), users.end(), 0);
+  while (true) {
+    std::erase_if(users, [&](Index k) { return !may_drop_link(network, band, k, links); });
+    if (users.empty()) return links;
+    const Matrix<Real> rates = priced.rates_without(links, users);
+    std::erase_if(users, [&](Index k) {
+      return !drop_link(network, band, k, links, [&](Index n) { return bps_per_nat(k) * rates(n, k); });
+    });
+  }
+}
+
+/// A binary point near a relaxed one: on each band, every user gets the best cluster that `pruned`
 /// finds among its `candidates`, by the point's multipliers. Zeroing the dropped links' beams would undo the
 /// interference nulls of the joint beam, so each user's beam is recomputed, at the power that it had.
 template <std::floating_point Real>
@@ -43,13 +60,10 @@ RelaxedPoint<Real> rounded_point(const Problem<Real>& network, RelaxedPoint<Real
   for (Index b = 0; b < length(candidates); ++b) {
     const Band<Real>& band = at(network.bands, b);
     const Multipliers<Real>& multipliers = at(point.multipliers, b);
-    const PricedBeams<Real> priced(band, multipliers);
-    LinkMask chosen = at(candidates, b);
+    PricedBeams<Real> priced(band, multipliers);
+    const LinkMask chosen = pruned(network, band, multipliers.rate, priced, at(candidates, b));
     Vector<Real> powers = Vector<Real>::Zero(band.users());
     for (Index k = 0; k < band.users(); ++k) {
-      prune_cluster(network, band, k, chosen, [&](const LinkMask& association) {
-        return multipliers.rate(k) * priced.rate(k, association.col(k).template cast<Real>());
-      });
       for (const auto& beams : at(point.plan, b).digital) powers(k) += beams.col(k).squaredNorm();
     }
     const Real least_power = powers.mean() > 0 ? powers.mean() * min_relative_power : 1;
