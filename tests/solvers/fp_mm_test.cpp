@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include <atomic>
 #include <cmath>
 #include <limits>
 #include <vector>
@@ -109,6 +110,64 @@ TEST_CASE("fp-mm meets minimum rates that the start violates, and names those th
   CHECK(unmet.status == Status::min_rate_unmet);
   CHECK(unmet.users_short == std::vector<Index>{2});
   CHECK(unmet.rate_bps(2) > free.rate_bps(2));
+}
+
+/// Six users on four antennas, who each need nearly the rate that equal SINRs give them.
+Problem<> tight_problem(std::uint64_t seed) {
+  Problem<> problem =
+      test::rayleigh_problem(seed, {.stations = 2, .users = 6, .antennas = 2, .cluster_size = 1});
+  double low = 0, high = 4;
+  for (int halving = 0; halving < 8; ++halving) {
+    problem.min_rate_bps = Vector<double>::Constant(6, (low + high) / 2);
+    (DualitySolver<>().solve(problem).status == Status::solved ? low : high) = problem.min_rate_bps(0);
+  }
+  problem.min_rate_bps.setConstant(0.97 * low);
+  return problem;
+}
+
+TEST_CASE("fp-mm meets tight minimum rates, and reports only its own steps") {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = tight_problem(seed);
+    std::size_t calls = 0;
+    const auto met =
+        FpMmSolver<>().solve(problem, {.on_iteration = [&](const Progress&) { return ++calls > 0; }});
+    CHECK(audit(problem, met).empty());
+    CHECK(met.trace.size() == calls);
+    CHECK(static_cast<std::size_t>(met.iterations) == calls);
+
+    // Two steps of its own are far too few, so this is the dual iteration's start.
+    const auto started = FpMmSolver<>({.max_iterations = 2}).solve(problem);
+    CHECK(audit(problem, started).empty());
+    CHECK(started.iterations == 2);
+  }
+}
+
+TEST_CASE("the start for minimum rates keeps a fixed association, and stops when it is told to") {
+  const Problem<> problem = tight_problem(1);
+  const auto fixed = FpMmSolver<>({.fixed_association = true, .max_iterations = 2}).solve(problem);
+  CHECK((fixed.bands[0].association == RzfSolver<>().solve(problem).bands[0].association).all());
+
+  const detail::Reduction<double> reduction(problem, Handover::cost);
+  const std::atomic<bool> cancel = true;
+  for (const Control& control : {Control{.time_limit_s = 0}, Control{.cancel = &cancel}}) {
+    detail::Supervisor supervisor(control);
+    CHECK_FALSE(detail::fp::min_rate_start(reduction.network(), false, control, supervisor));
+    CHECK_FALSE(supervisor.converged());
+  }
+}
+
+TEST_CASE("fp-mm stops after the step in which it is cancelled") {
+  const Problem<> problem = Corridor{.users = 6}.draw(4);
+  std::atomic<bool> cancel = false;
+  const auto cancel_at_two = [&](const Progress& step) {
+    cancel = step.iteration == 2;
+    return true;
+  };
+  const auto cut = FpMmSolver<>().solve(problem, {.on_iteration = cancel_at_two, .cancel = &cancel});
+  CHECK(cut.iterations == 2);
+  CHECK_FALSE(cut.converged);
+  CHECK(audit(problem, cut).empty());
 }
 
 TEST_CASE("fp-mm gives the same rates in other units") {

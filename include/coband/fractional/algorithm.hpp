@@ -62,6 +62,14 @@ class Algorithm {
     polish();
   }
 
+  [[nodiscard]] bool misses_min_rates() const { return any(&Part::misses_min_rates); }
+
+  /// Polishes one more binary point. The network must have minimum rates, which make it one part.
+  void polish_from(const Plan<Real>& plan) {
+    parts_.front().start_from(plan);
+    polish();
+  }
+
   /// Mixed-binary steps, each followed by steps on the beams alone, until no step finds a new association.
   /// Returns the relative gap that the last steps left, unless there was no time to bound one.
   std::optional<double> branch() {

@@ -28,7 +28,7 @@ BranchStep<Real> branch_step(const Problem<Real>& network, const FpOptions& opti
                             result.point ? std::move(result.point->shares) : std::vector<Matrix<Real>>{}};
   };
   const auto within_limits = [&](int nodes) {
-    return nodes < options.max_nodes && supervisor.seconds_left() > 0;
+    return nodes < options.max_nodes && supervisor.seconds_left() > 0 && !supervisor.interrupted();
   };
   const std::vector<LinkStates> current = decided_links(incumbent);
   BranchStep<Real> step{.search = BranchAndBound<Real, decltype(relax)>(network, relax)

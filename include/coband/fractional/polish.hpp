@@ -38,6 +38,12 @@ class Polisher {
     queue_.push_back({std::move(binary), utility});
   }
 
+  /// Like `offer`, but queues the point even if its association has failed from other beams.
+  void insist(RelaxedPoint<Real> binary, StepUtility utility) {
+    std::erase(offered_, std::pair(decided_links(binary), utility));
+    offer(std::move(binary), utility);
+  }
+
   /// One step on the beams of the first point in the queue.
   template <class Transform, class Newton>
   void step(MmStep<Real, Transform, Newton>& mm_step) {

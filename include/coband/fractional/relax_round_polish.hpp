@@ -37,6 +37,7 @@ class RelaxRoundPolish {
     return relaxing() && mm_step_.seeks_min_rates(relaxation_.point());
   }
   [[nodiscard]] bool polishing() const { return polisher_.active(); }
+  [[nodiscard]] bool misses_min_rates() const { return !polisher_.meets_min_rates(); }
   [[nodiscard]] const RelaxedPoint<Real>& incumbent() const { return polisher_.incumbent(); }
 
   /// One step on shares and beams, at the penalty weight ρ.
@@ -45,7 +46,7 @@ class RelaxRoundPolish {
     relaxation_.step(mm_step_, policy, weight);
   }
 
-  /// Offers the polishing stage its starting points. Any further one belongs here.
+  /// Offers the polishing stage its starting points.
   void round() {
     const RelaxedPoint<Real>& relaxed = relaxation_.point();
     if (options_->fixed_association) return polisher_.offer(relaxed, utility_);
@@ -57,6 +58,9 @@ class RelaxRoundPolish {
                       StepUtility::sum_rate);
     }
   }
+
+  /// Offers it one more, from outside.
+  void start_from(const Plan<Real>& plan) { polisher_.insist(binary_point(*network_, plan), utility_); }
 
   /// One step on the beams of a binary point. If the last one leaves minimum rates unmet, a repair follows.
   void polish() {

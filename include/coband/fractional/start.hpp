@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <vector>
@@ -44,6 +45,23 @@ RelaxedPoint<Real> starting_point(const Problem<Real>& network, const std::vecto
         if (start == FpStart::matched_filter) beam = beam.norm() * at(band.channels, n).col(k).normalized();
         beam *= std::sqrt(shares(n, k));
       }
+    }
+  }
+  return point;
+}
+
+/// A plan on the network before it was flattened, as a binary point.
+template <std::floating_point Real>
+RelaxedPoint<Real> binary_point(const Problem<Real>& network, const Plan<Real>& plan) {
+  RelaxedPoint<Real> point{.plan = plan};
+  for (Index b = 0; b < length(plan); ++b) {
+    const Band<Real>& band = at(network.bands, b);
+    point.shares.emplace_back(at(plan, b).association.template cast<Real>());
+    point.multipliers.push_back(unknown_multipliers(network, band));
+    for (Index n = 0; n < band.stations(); ++n) {
+      const ComplexMatrix<Real>& beams = at(at(plan, b).digital, n);
+      auto& padded = at(at(point.plan, b).digital, n).setZero(band.antennas(), band.users());
+      for (Index k = 0; k < band.users(); ++k) std::copy_n(column(beams, k), beams.rows(), column(padded, k));
     }
   }
   return point;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "coband/fractional/algorithm.hpp"
+#include "coband/fractional/min_rate_start.hpp"
 #include "coband/fractional/newton/structured_newton.hpp"
 #include "coband/network/reduction.hpp"
 
@@ -37,6 +38,12 @@ class FpSolver {
     fp::Algorithm<Real, Transform, Newton> algorithm(flatten(reduction.network()), options_, transform_,
                                                      supervisor, statistics_);
     algorithm.relax_and_round(association_);
+    const bool has_min_rates = !reduction.network().utility.min_rate_bps.isZero(0);
+    if (has_min_rates && algorithm.misses_min_rates() && !supervisor.stopped()) {
+      const auto start =
+          fp::min_rate_start(reduction.network(), options_.fixed_association, control, supervisor);
+      if (start) algorithm.polish_from(*start);
+    }
     std::optional<double> gap;
     if (search == Search::branch_and_bound && !options_.fixed_association) gap = algorithm.branch();
 
