@@ -6,7 +6,7 @@ import resource
 
 import numpy as np
 
-METHODS = ["duality", "fp-mm", "fp-bnb", "exhaustive", "strongest", "rzf"]
+METHODS = ["duality", "fp-mm", "fp-bnb", "exhaustive", "strongest", "rzf", "wmmse", "mmse"]
 
 
 def random_channels(stations=3, users=4, antennas=5, seed=0):

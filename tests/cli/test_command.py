@@ -110,11 +110,37 @@ def test_minimum_rates_out_of_reach_give_status_3_and_the_users(coband, solve, m
     assert coband("solve", "problem.json", "--method", method, status=3).stderr.endswith("fall short: 2\n")
 
 
-@pytest.mark.parametrize("method", ["duality", "fp-mm", "fp-bnb", "exhaustive"])
+@pytest.mark.parametrize("method", ["duality", "fp-mm", "fp-bnb", "exhaustive", "wmmse"])
 def test_a_time_limit_still_gives_a_valid_allocation(solve, verifier, method):
     problem = problem_of(band_of(random_channels()))
     result = solve(problem, "--method", method, "--time-limit", 0, "--refine")
     assert not result["converged"] and result["sum_rate_bps"] > 0 and not verifier(problem, result)[1]
+
+
+@pytest.mark.parametrize("method", ["wmmse", "mmse"])
+def test_the_mmse_baselines_verify_and_only_score_minimum_rates(solve, verifier, method):
+    problem = problem_of(band_of(random_channels()))
+    free = solve(problem, "--method", method)
+    assert not verifier(problem, free)[1]
+    just_above = [1.01 * free["rate_bps"][0], 0, 0, 0]
+    short = solve(problem | {"min_rate_bps": just_above}, "--method", method, status=3)
+    assert short["rate_bps"] == free["rate_bps"] and short["users_short"] == [0]
+
+
+def test_wmmse_refuses_restarts_and_compare_says_that_it_runs_without(coband, scenario):
+    path = scenario(SMALL)
+    assert "restarts" in coband("solve", path, "--method", "wmmse", "--restarts", 2, status=2).stderr
+    words = ["compare", path, "--methods", "duality,wmmse,mmse"]
+    assert not coband(*words).stderr
+    done = coband(*words, "--restarts", 2)
+    assert "wmmse" in done.stderr and "--restarts" in done.stderr
+    rates = {name: float(rate) for name, rate in re.findall(r"^(\w+) +([\d.]+) +[\d.]+ ", done.stdout, re.M)}
+    assert list(rates) == ["duality", "wmmse", "mmse"]
+    assert rates["duality"] >= rates["wmmse"] >= rates["mmse"]
+
+
+def test_help_names_every_method(coband):
+    assert set(METHODS) <= set(re.findall(r"[\w-]+", coband("solve", "--help").stdout))
 
 
 def test_refine_improves_on_another_method(solve, scenario):

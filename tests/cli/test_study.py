@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import pty
+import re
 import shutil
 import signal
 import subprocess
@@ -257,6 +258,22 @@ def test_the_method_flag_replaces_duality_alone(study, tmp_path):
     settings = tomllib.loads((tmp_path / "out/settings.toml").read_text())
     assert [variant["method"] for variant in settings["variant"]] == ["strongest", "rzf", "rzf"]
     assert rows(tmp_path / "out/summary.csv")[0]["sum_rate_bps_ci95_low"] == "", "one drop has no interval"
+
+
+def test_the_mmse_baselines_run_as_variants(study, tmp_path):
+    study("out", "--drops", 2, text=STUDY + '[[variant]]\nmethod = "wmmse"\n[[variant]]\nmethod = "mmse"\n')
+    drops = rows(tmp_path / "out/drops.csv")
+    for name in ("wmmse", "mmse"):
+        rates = column(drops, "sum_rate_bps", method=name)
+        assert len(rates) == 4 and rates.min() > 0
+
+
+def test_restarts_for_wmmse_are_refused_before_any_work(study, tmp_path):
+    text = STUDY.replace('name = "fast"', 'name = "fast"\nrestarts = 2')
+    assert "restarts" in study("out", "--method", "wmmse", text=text, status=2).stderr
+    text = text.replace('name = "fast"', 'method = "wmmse"')
+    assert re.search(r"line \d+.*restarts", study("out", text=text, status=2).stderr)
+    assert not (tmp_path / "out").exists()
 
 
 def test_set_changes_the_scenario_as_the_file_would(study, tmp_path):

@@ -48,12 +48,19 @@ void add_method_flags(CLI::App& parser, Job& job) {
   add_choice(parser, "--handover", method.handover, "What the optimiser is told about handovers");
   parser.add_flag("--refine", method.refine, "Follow the method with the cluster search");
   parser
-      .add_option("--restarts", method.restarts, "Extra starting points for duality; try one for each user")
+      .add_option(
+          "--restarts", method.restarts,
+          "Extra starting points for duality, strongest and exhaustive; rarely needed. wmmse refuses them")
       ->transform(whole_number(0, limits::users));
-  parser.add_option("--threads", method.threads, "Threads for one solve")
+  parser
+      .add_option(
+          "--threads", method.threads,
+          "Threads for one solve by duality, strongest, exhaustive or wmmse, if the network is large enough")
       ->transform(whole_number(1, limits::threads))
       ->capture_default_str();
-  parser.add_option("--time-limit", job.time_limit_s, "Stop each solve after this long, with its best point")
+  parser
+      .add_option("--time-limit", job.time_limit_s,
+                  "Stop each solve after this long, even inside a step, with its best point")
       ->type_name("SECONDS");
   parser
       .add_option("--tolerance", method.tolerance, "Relative gain below which the beams count as converged")
@@ -82,7 +89,8 @@ Command add_solve_command(CLI::App& app) {
   parser.add_flag("--front", job->front, "Sweep the handover price, and report rate against handovers");
   parser.add_flag("--no-beams", job->no_beams, "Leave the beams out of the result");
   parser.add_flag("-q,--quiet", job->quiet, "Print no report");
-  add_choice(parser, "--method", job->method.name, "The method");
+  add_choice(parser, "--method", job->method.name,
+             "The method; rzf, mmse and wmmse only score minimum rates");
   add_method_flags(parser, *job);
   return {&parser, [job] { return solve(*job); }};
 }

@@ -37,6 +37,18 @@ void check_flags(const Job& job) {
   }
 }
 
+/// The flags are shared by all compared methods, so one that has no restarts must not end the comparison.
+MethodOptions compared_options(const Job& job, MethodName name) {
+  MethodOptions options = job.method;
+  options.name = name;
+  if (name == MethodName::wmmse && options.restarts > 0) {
+    std::cerr << "coband: wmmse has no restarts, so it runs without --restarts\n";
+    options.restarts = 0;
+  }
+  compiled_method(options);
+  return options;
+}
+
 bool prints_report(const Job& job) {
   return !job.quiet && job.out != "/dev/stdout" && job.out != "/dev/fd/1";
 }
@@ -177,17 +189,17 @@ Exit solve(const Job& job) {
 
 Exit compare(const Job& job) {
   check_flags(job);
+  std::vector<MethodOptions> methods;
+  for (const MethodName name : job.compared) methods.push_back(compared_options(job, name));
   const Input input = read_input(job.input, job.seed);
   print_network(input);
   std::vector<std::string> names;
   std::vector<Allocation<>> outcomes;
   std::vector<Allocation<>> drawn;
-  for (const MethodName name : job.compared) {
-    MethodOptions options = job.method;
-    options.name = name;
+  for (const MethodOptions& options : methods) {
     const std::vector<Allocation<>> windows = solve_all(job, input, options, false);
     if (drawn.empty()) drawn = windows;
-    names.emplace_back(name_of(name));
+    names.emplace_back(name_of(options.name));
     outcomes.push_back(overall(windows));
   }
   print_outcomes("method", names, outcomes, has_handovers(input));

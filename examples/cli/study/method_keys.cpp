@@ -32,6 +32,7 @@ MethodOptions read_method(const Setting& table, std::vector<std::string_view> ot
   if (has("jensen")) method.jensen = given->as<Jensen>();
   if (has("refine")) method.refine = given->as_flag();
   if (has("restarts")) method.restarts = count_between(*given, 0, limits::users);
+  if (method.name == MethodName::wmmse && method.restarts > 0) given->reject("must be 0, as wmmse has none");
   if (has("tolerance")) method.tolerance = number_between(*given, 1e-15, 0.5);
   if (has("max_steps")) method.max_steps = count_between(*given, 1, most_iterations);
   if (has("start")) method.fractional.start = given->as<FpStart>();

@@ -40,6 +40,9 @@ Study requested_study(const StudyRequest& request) {
   const auto method = parse_name<MethodName>("--method", *request.method);
   for (Variant& variant : study.variants) {
     if (variant.method.name != MethodName::duality || method == MethodName::duality) continue;
+    if (method == MethodName::wmmse && variant.method.restarts > 0)
+      throw InputError("--method",
+                       "wmmse has no restarts, which variant " + in_quotes(variant.name) + " asks for");
     variant.method.name = method;
     if (variant.name == name_of(MethodName::duality))
       variant.name += " replaced by " + std::string(name_of(method));
