@@ -1,11 +1,15 @@
-"""Checks that data flows one way through include/coband/, and that the headers stay a plain library."""
+"""Checks that data flows one way through include/coband/, that the headers stay a plain library, and that
+the command uses only their public names.
+"""
 
 import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LIBRARY = Path(__file__).resolve().parents[1] / "include" / "coband"
+ROOT = Path(__file__).resolve().parents[1]
+LIBRARY = ROOT / "include" / "coband"
+COMMAND = ROOT / "examples" / "cli"
 
 # A folder includes only itself and those before it. The last is coband.hpp.
 LAYERS = [
@@ -46,6 +50,10 @@ def faults() -> Iterator[str]:
         ):
             if not is_allowed(folder, included):
                 yield f"{path}: may not include {included}"
+    for source in sorted(COMMAND.rglob("*.[ch]pp")):
+        for number, line in enumerate(source.read_text("utf-8").splitlines(), 1):
+            if re.search(r"\bdetail\s*::|\bnamespace\b.*\bdetail\s*[;{]", line):
+                yield f"{source.relative_to(ROOT)}:{number}: may not use the library's detail namespace"
 
 
 if __name__ == "__main__":
