@@ -1,9 +1,9 @@
 #include <benchmark/benchmark.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
+#include <string>
 #include <vector>
 
 #include "coband/scenario/corridor.hpp"
@@ -27,21 +27,6 @@ void analog_stage(benchmark::State& state) {
 }
 BENCHMARK(analog_stage)->Arg(1)->Arg(10)->Unit(benchmark::kMicrosecond);
 
-/// One step on the THz band (0) or the mid-band (1).
-void price_step(benchmark::State& state) {
-  const auto network = detail::Reduction<double>(Corridor{}.draw(1), Handover::cost).network();
-  const auto& band = detail::at(network.bands, state.range(0));
-  detail::WorkerPool pool(1);
-  detail::PriceIteration<double> iteration(band, pool);
-  detail::BandState<double> point(band);
-  point.association = detail::strongest_stations(network, state.range(0));
-  for ([[maybe_unused]] auto pass : state) {
-    iteration.step(point, network.weights);
-    benchmark::DoNotOptimize(point.gap);
-  }
-}
-BENCHMARK(price_step)->Arg(0)->Arg(1)->Unit(benchmark::kMicrosecond);
-
 /// The mean over 20 drops, with the argument times the default antennas.
 void duality_solve(benchmark::State& state) {
   constexpr std::uint64_t drops = 20;
@@ -54,19 +39,6 @@ void duality_solve(benchmark::State& state) {
   }
 }
 BENCHMARK(duality_solve)->Arg(1)->Arg(10)->Unit(benchmark::kMillisecond);
-
-/// Arguments: users, and threads. Each band has five stations for twelve users.
-void duality_growth(benchmark::State& state) {
-  Corridor corridor{.users = state.range(0)};
-  for (CorridorBand& band : corridor.bands) band.stations = corridor.users * 5 / 12;
-  const auto problem = corridor.draw(1);
-  const DualitySolver<> solver({.threads = static_cast<int>(state.range(1))});
-  for ([[maybe_unused]] auto pass : state) state.counters["steps"] = solver.solve(problem).iterations;
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  state.counters["process_peak_MB"] = static_cast<double>(usage.ru_maxrss) / 1024;
-}
-BENCHMARK(duality_growth)->ArgsProduct({{24, 48, 120}, {1, 2}})->UseRealTime()->Unit(benchmark::kSecond);
 
 void report_ms(benchmark::State& state, const std::string& name, std::vector<double>& seconds) {
   std::sort(seconds.begin(), seconds.end());
