@@ -110,13 +110,15 @@ class Optimiser {
       stake = std::max(stake, of_band);
       if (options_.restarts > 0 || of_band > 0) open.push_back(b);
     }
-    const double work_limit = iteration_.work() + stake * tuning.perturbation_work;
+    const double first_work = iteration_.work(), allowed_work = stake * tuning.perturbation_work;
     const double patience = tuning.perturbations_per_user *
                             static_cast<double>((iteration_.network().users() + 2) * length(open));
     for (Index turn = 0, last_gain = 0; !open.empty() && !iteration_.stopped(); ++turn) {
       const Index b = at(open, turn % length(open));
+      // Until there is a better guide, a turn is taken to cost half of the search before it.
+      const double spent = iteration_.work() - first_work;
       const bool affordable =
-          iteration_.work() + tuning.trial_steps * iteration_.iteration(b).cost().of_step() < work_limit;
+          spent + (turn == 0 ? first_work / 2 : spent / static_cast<double>(turn)) < allowed_work;
       const bool hopeful = static_cast<double>(turn - last_gain) <
                            patience * (iteration_.state().floors_met ? 1 : tuning.unmet_effort);
       if (turn >= options_.restarts * length(open) && !(affordable && hopeful)) break;

@@ -62,7 +62,13 @@ class SolveCost {
     constexpr double small_entries = 1 << 22;
     const bool fits =
         streams_ <= 16 * dimensions_ || carriers_ * stations_ * streams_ * streams_ / 2 <= small_entries;
-    return fits && of(Space::user, streams_) < of(Space::antenna, streams_) ? Space::user : Space::antenna;
+    // A search ranks about 2 c² clusters for each user, once in so many steps.
+    constexpr double steps_per_ranking = 8;
+    const auto total = [&](Space space) {
+      return steps_per_ranking * of(space, streams_) +
+             of(space, streams_ * 2 * cluster_size_ * cluster_size_);
+    };
+    return fits && total(Space::user) < total(Space::antenna) ? Space::user : Space::antenna;
   }
 
  private:

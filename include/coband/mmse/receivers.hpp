@@ -25,7 +25,7 @@ class MmseReceivers {
     const Index order = space == Space::user ? user_space_.emplace(band, pool.workers()).largest_order()
                                              : antenna_space_.emplace(band, pool.workers()).largest_order();
     // Beyond this many requests, a second factorisation of their cluster adds under a third to their cost.
-    longest_run_ = std::max<Index>(2 * pack_lanes, order / 2);
+    longest_run_ = std::max<Index>(Index{2} * pack_lanes, order / 2);
     resize(systems_, pool.workers());
     for (auto& system : systems_) system.reset(order);
     reserve(band.streams());
