@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "coband/core/stopwatch.hpp"
 #include "coband/core/types.hpp"
 
 namespace coband::detail {
@@ -56,14 +57,25 @@ class WorkerPool {
     ++round_;
     changed_.notify_all();
     take_items(0, lock);
+    spin_until(lock, [this] { return busy_ == 0; });
     changed_.wait(lock, [this] { return busy_ == 0; });
     if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   }
 
  private:
+  /// Waking a sleeping thread can take longer than a whole loop, and the next loop is seldom far off.
+  template <std::predicate Ready>
+  static void spin_until(std::unique_lock<std::mutex>& lock, const Ready& ready) {
+    constexpr double longest_s = 1e-3;
+    lock.unlock();
+    for (const Stopwatch watch; !ready() && watch.seconds() < longest_s;) std::this_thread::yield();
+    lock.lock();
+  }
+
   void serve(int worker) {
     std::unique_lock lock(mutex_);
     for (Index served = 0;; ++served) {
+      spin_until(lock, [&] { return closing_ || round_ != served; });
       changed_.wait(lock, [&] { return closing_ || round_ != served; });
       if (closing_) return;
       take_items(worker, lock);
@@ -104,9 +116,9 @@ class WorkerPool {
   void (*call_)(const void*, Index, int) = nullptr;
   Index count_ = 0;
   std::atomic<Index> next_ = 0;
-  Index round_ = 0;
-  int busy_ = 0;
-  bool closing_ = false;
+  std::atomic<Index> round_ = 0;
+  std::atomic<int> busy_ = 0;
+  std::atomic<bool> closing_ = false;
   std::exception_ptr failure_;
   std::vector<std::thread> threads_;
 };

@@ -44,14 +44,14 @@ class BandSearch {
   }
 
   /// Returns whether the association changed. Where nearly nothing is lost to interference, it tries only
-  /// moves of clusters that are predicted to gain.
+  /// the more promising moves of clusters.
   bool descend(Effort effort) {
     const double at_stake = stake();
     const bool easy = band().is_roomy() && !iteration_->state().has_floors() && at_stake == 0;
     if (!iteration_->state().floors_met) effort = Effort::thorough;
     return local_search_.descend(
         easy ? Effort::quick : effort, !easy,
-        tuning().descent_work * (1 + tuning().deep_descent * std::min(at_stake, 1.0)));
+        tuning().descent_work * (1 + tuning().deep_descent * std::min(at_stake * at_stake, 1.0)));
   }
 
   bool descend_quickly() { return local_search_.descend(Effort::quick, true, tuning().descent_work); }

@@ -33,7 +33,9 @@ class ClusterMoves {
     const SolveCost& cost = iteration.iteration(b).cost();
     constexpr Index fewest = 4;
     for (shortlist_ = neighbourhood.most_clusters(); shortlist_ > fewest; shortlist_ -= 1 + shortlist_ / 8) {
-      if (cost.of_ranking(shortlist_) <= iteration.tuning().ranking_work) break;
+      if (cost.of_ranking(shortlist_) <=
+          iteration.tuning().ranking_work * static_cast<double>(band().streams()))
+        break;
     }
     const auto most = static_cast<std::size_t>(band().users() * shortlist_ + neighbourhood.most_clusters());
     candidates_.reserve(most);

@@ -11,8 +11,8 @@ namespace coband::detail {
 
 /// How hard to look for a better association.
 enum class Effort {
-  thorough,  ///< Also try moves that are predicted to lose a little.
-  quick,     ///< Try only moves that are predicted to gain.
+  thorough,  ///< Try every move that is predicted to gain.
+  quick,     ///< Try only those whose gain is worth the trial.
 };
 
 /// Improves one band's association. The moves that rank best are tried, for many users at once while that
@@ -94,10 +94,8 @@ class LocalSearch {
     moves_.clear();
     if (pass == Pass::clusters) cluster_moves_.add_to(moves_);
     if (pass == Pass::selection) selection_moves_.add_to(moves_, cluster_moves_);
-    const Real least_bps = -static_cast<Real>(iteration_->tuning().reach) * iteration_->state().size_bps;
-    std::erase_if(moves_, [&](const Move<Real>& move) {
-      return iteration_->stopped() || !(move.gain_bps > least_bps);
-    });
+    std::erase_if(moves_,
+                  [&](const Move<Real>& move) { return iteration_->stopped() || !(move.gain_bps > 0); });
     std::sort(moves_.begin(), moves_.end(),
               [](const Move<Real>& a, const Move<Real>& b) { return a.gain_bps > b.gain_bps; });
   }

@@ -34,12 +34,10 @@ struct Tuning {
   /// Trials of the smallest size that may fail before a pass ends, and all the trials that it may make.
   int patience = 4;
   int most_trials = 40;
-  /// A thorough pass tries a single move even if it is predicted to lose this share of the total.
-  double reach = 0.01;
   /// The work after which a descent makes only two trials in each pass, and how many times that work is added
   /// for a band that is far from its ceiling.
   double descent_work = 4e9;
-  double deep_descent = 4;
+  double deep_descent = 20;
 
   // Moves of clusters.
   /// How many other stations a user considers: at least `breadth`, and so many for each place in its cluster.
@@ -47,8 +45,9 @@ struct Tuning {
   int breadth_per_place = 2;
   /// How many of its own it may leave.
   int depth = 8;
-  /// The work that a ranking may take. Beyond it, clusters are shortlisted as if there were no interference.
-  double ranking_work = 2e9;
+  /// The work that a ranking may take for each stream. Beyond it, clusters are shortlisted as if there were
+  /// no interference.
+  double ranking_work = 1.6e7;
   /// A station that is nearly free now will not be once users move to it. Rankings take its price as at least
   /// `idle_price` of the mean, and trials start it from `moved_price` of the mean.
   double idle_price = 0.2;
