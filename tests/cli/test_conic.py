@@ -1,6 +1,7 @@
 """`coband conic`: public programs, every part of the format, and files that must be refused."""
 
 import csv
+import gzip
 import json
 import math
 
@@ -243,3 +244,38 @@ def test_an_unfinished_solve_fails_but_writes_its_best_point(solve, flag, value,
     result = solve(PROGRAM, flag, value, "--verbose", status=1)
     assert result["status"] == status
     assert np.isfinite(result["x"]).all()
+
+
+def test_version_4_and_gzip_read_like_the_plain_file(solve):
+    expected = solve(PROGRAM)["x"]
+    half = len(PROGRAM) // 2
+    assert solve(PROGRAM.replace("VER\n3", "VER\n4"))["x"] == expected
+    assert solve(gzip.compress(PROGRAM.encode("utf-16")))["x"] == expected
+    assert solve(gzip.compress(PROGRAM[:half].encode()) + gzip.compress(PROGRAM[half:].encode()))["x"] == expected
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda packed: packed[:-9], "cut short"),
+        (lambda packed: packed[:-8] + bytes(8), "damaged"),
+        (lambda packed: packed + b"more text", "damaged"),
+        (lambda _: gzip.compress(bytes(1 << 24), 1) * 33, "over the limit of 512 MiB"),
+    ],
+)
+def test_a_bad_gzip_file_is_refused(coband, tmp_path, damage, cause):
+    (tmp_path / "bad.cbf.gz").write_bytes(damage(gzip.compress(PROGRAM.encode())))
+    message = coband("conic", "bad.cbf.gz", status=2).stderr
+    assert "bad.cbf.gz" in message
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("small.cbf.gz", 3), ("version-4.cbf", 3), ("log-in-watts.cbf", -58.864803), ("gams01-relaxed.cbf", 547.25768)],
+)
+def test_ordinary_programs(solve, test_data, name, optimum):
+    result = solve((test_data / "faults" / name).read_bytes())
+    assert result["status"] == "optimal"
+    assert result["objective"] == pytest.approx(optimum, rel=1e-7)
+    assert max(result["residuals"].values()) <= 1e-8

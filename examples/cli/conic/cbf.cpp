@@ -98,8 +98,8 @@ class CbfReader {
   void read_version() {
     lines_.expect("VER", "version");
     const double number = lines_.number(0);
-    if (number != 1 && number != 2 && number != 3) {
-      lines_.fail("CBF version " + printable(lines_.word(0)) + " is not supported; versions 1 to 3 are");
+    if (number != 1 && number != 2 && number != 3 && number != 4) {
+      lines_.fail("CBF version " + printable(lines_.word(0)) + " is not supported; versions 1 to 4 are");
     }
   }
 

@@ -4,11 +4,13 @@
 #include <iomanip>
 #include <iostream>
 #include <nlohmann/json.hpp>
+#include <utility>
 #include <vector>
 
 #include "cli/common/input_file.hpp"
 #include "cli/common/output_file.hpp"
 #include "cli/conic/cbf.hpp"
+#include "cli/conic/gzip.hpp"
 #include "coband/conic/solver.hpp"
 
 namespace coband::cli {
@@ -75,8 +77,10 @@ void print_conic_summary(const CbfProgram& file, const conic::Solution<double>& 
 Exit run_conic(const ConicOptions& options) {
   conic::Settings settings = conic_settings(options);
   if (!options.out.empty()) require_writable(options.out);
-  const std::string text = read_text_file(options.program);
-  const CbfProgram file = within(options.program.string(), [&] { return parse_cbf(text); });
+  std::string bytes = read_file(options.program, limits::text_bytes);
+  const CbfProgram file = within(options.program.string(), [&] {
+    return parse_cbf(decode_text(unpack_if_gzipped(std::move(bytes), limits::text_bytes)));
+  });
   if (options.verbose) {
     settings.on_iteration = [&](const conic::Progress& progress) {
       print_progress(file, progress);

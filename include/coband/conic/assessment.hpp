@@ -31,8 +31,11 @@ struct Assessment {
 template <class Real>
 class Assessor {
  public:
-  explicit Assessor(const ScaledProgram<Real>& program)
+  /// A variable in tiny units has huge terms in Aᵀz, whose rounding alone can exceed the tolerance in the
+  /// program's own units. `allow_rounding` leaves that much of the dual residual out of the optimality error.
+  explicit Assessor(const ScaledProgram<Real>& program, bool allow_rounding = false)
       : program_(program),
+        allow_rounding_(allow_rounding),
         unit_(1 / (program.scales.bound * program.scales.cost)),
         bound_size_(std::max(Real{1}, program.primal_norm(program.b))),
         cost_size_(std::max(Real{1}, program.dual_norm(program.c))) {}
@@ -60,7 +63,9 @@ class Assessor {
     const Real scaled_dual =
         imbalance.dual_size / std::max(tau, largest(point.z) * Real{1e-6});  // z may be huge
     if (std::isfinite(primal + dual + strict_gap + result.objective + result.dual_objective)) {
-      result.optimality_error = std::max({primal, dual, strict_gap, scaled_primal, scaled_dual});
+      result.optimality_error =
+          std::max({primal, allow_rounding_ ? dual_beyond_rounding(point, imbalance) : dual, strict_gap,
+                    scaled_primal, scaled_dual});
     }
 
     constexpr Real rounding = std::numeric_limits<Real>::epsilon();
@@ -75,7 +80,16 @@ class Assessor {
   }
 
  private:
+  [[nodiscard]] Real dual_beyond_rounding(const Iterate<Real>& point,
+                                          const Imbalance<Real>& imbalance) const {
+    constexpr Real rounding = 256 * std::numeric_limits<Real>::epsilon();  // equilibrated entries are near 1
+    const Real allowed = rounding * std::max(point.tau, largest(point.z));
+    return program_.dual_norm((imbalance.dual.array().abs() - allowed).max(0).matrix()) /
+           (point.tau * cost_size_);
+  }
+
   const ScaledProgram<Real>& program_;
+  bool allow_rounding_;
   Real unit_;  // the objective's, in the program's own units
   Real bound_size_;
   Real cost_size_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "coband/conic/sparse_matrix.hpp"
@@ -50,7 +51,12 @@ class Equilibration {
     collect(a, b, c);
     choose_telling_bounds(b);
     std::fill(columns_.begin(), columns_.end(), Column{});
-    for (int pass = 0; pass < 8; ++pass) centre_means();
+    // Units that lie many decades apart take longer to spread through the matrix.
+    constexpr int least_passes = 8, most_passes = 100;
+    constexpr float settled_octaves = 0.5F;
+    for (int pass = 1; pass <= most_passes; ++pass) {
+      if (centre_means() < settled_octaves && pass >= least_passes) break;
+    }
     scales.spread = scale_of(largest_excess());
     centre_maxima(0.5F);
     centre_maxima(1);
@@ -128,7 +134,8 @@ class Equilibration {
 
   [[nodiscard]] float shifted(const Term& term) const { return term.size + columns_[term.column].shift; }
 
-  void centre_means() {
+  /// Returns the furthest that a column moved.
+  float centre_means() {
     for (Column& column : columns_) column.tally = column.count = 0;
     for (Group& group : groups_) {
       const SparseIndex count = group.telling - group.begin;
@@ -142,9 +149,13 @@ class Equilibration {
         columns_[terms_[p].column].count += 1;
       }
     }
+    float furthest = 0;
     for (Column& column : columns_) {
-      if (column.count > 0) column.shift = -column.tally / column.count;
+      if (!(column.count > 0)) continue;
+      const float before = std::exchange(column.shift, -column.tally / column.count);
+      furthest = std::max(furthest, std::abs(column.shift - before));
     }
+    return furthest;
   }
 
   [[nodiscard]] float largest_excess() const {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "coband/conic/equilibration.hpp"
+#include "coband/conic/cone_balance.hpp"
 #include "coband/conic/newton/system.hpp"
 #include "coband/conic/program.hpp"
 #include "coband/conic/solution.hpp"
@@ -14,9 +14,9 @@
 namespace coband::conic::detail {
 
 /// Whether a program is feasible does not depend on c, and whether it has a ray does not depend on b.
-enum class Part { whole, without_cost, without_bound };
+enum class Part { whole, without_cost, without_bound, whole_unscaled };
 
-/// The solver's own copy of a program: compressed, equilibrated, and with finite bounds.
+/// The solver's own copy of a program: compressed, balanced, equilibrated, and with finite bounds.
 ///
 /// A row without a bound stays in the pattern as 0·x <= 1, so that an update can give it one.
 template <class Real>
@@ -33,7 +33,16 @@ class ScaledProgram {
 
   /// Takes the pattern of a valid program. `load` takes its numbers.
   explicit ScaledProgram(const Program<Real>& program) : cones_(program.cones) {
-    a = pattern_of(program, positions_);
+    if (const auto room = ConeBalance<Real>::room_for_shears(program); room.empty()) {
+      a = pattern_of(program, positions_);
+    } else {
+      Program<Real> roomier = program;
+      roomier.entries.insert(roomier.entries.end(), room.begin(), room.end());
+      a = pattern_of(roomier, positions_);
+    }
+    balance_ = ConeBalance<Real>(a, cones_);
+    own_units_.resize(a.rows);
+    given_values_ = a.value;
     equilibration_ = Equilibration<Real>(a, cones_);
   }
 
@@ -58,19 +67,31 @@ class ScaledProgram {
     offset = program.offset;
     equilibrate_ = equilibrate;
     clear_rows_without_bound();
-    scale_anew(Part::whole);
+    given_values_ = a.value;
+    balance_.forget_point();
+    select(Part::whole);
   }
 
   /// Turns to a part of the loaded program, with scales of its own.
   void select(Part part) {
-    scale_entries(scales.row.cwiseInverse(), scales.column.cwiseInverse());  // exact, for powers of two
+    a.value = given_values_;
     scale_anew(part);
   }
+
+  /// Lets a slack of the whole program, as it is scaled now, correct the balance that the data suggest.
+  /// Returns whether that will change anything, from the next `select` on.
+  bool rebalance(const Vector<Real>& slack) { return equilibrate_ && balance_.learn_from(slack); }
+
+  [[nodiscard]] bool is_balanced() const { return balance_.active(); }
+  [[nodiscard]] bool equilibrates() const { return equilibrate_; }
 
   /// The largest entry, in the program's own units, of a vector like b. Rows without a bound do not count.
   template <class Values>
   [[nodiscard]] Real primal_norm(const Values& values) const {
-    return largest(values.cwiseProduct(row_unit_));
+    if (!balance_.active()) return largest(values.cwiseProduct(row_unit_));
+    own_units_ = values.cwiseProduct(row_unit_);
+    balance_.map_slack(own_units_, true);
+    return largest(own_units_);
   }
 
   /// The same for a vector like c.
@@ -82,9 +103,11 @@ class ScaledProgram {
   /// A solution in this program's units.
   void scale(const Solution<Real>& solution, Iterate<Real>& point) const {
     point.x = solution.x.cwiseQuotient(scales.column) * scales.bound;
+    balance_.map_slack(point.s = solution.s, false);
+    balance_.map_multipliers(point.z = solution.z, false);
     point.s = (absent_bound.array() > 0 || solution.s.array() >= no_bound)
-                  .select(Real{1}, solution.s.cwiseProduct(scales.row) * scales.bound);
-    point.z = solution.z.cwiseQuotient(scales.row) * scales.cost;
+                  .select(Real{1}, point.s.cwiseProduct(scales.row) * scales.bound);
+    point.z = point.z.cwiseQuotient(scales.row) * scales.cost;
   }
 
   /// Undoes the scales of the rows and columns, and multiplies the primal and the dual part by a factor each.
@@ -93,6 +116,8 @@ class ScaledProgram {
     solution.x = point.x.cwiseProduct(scales.column) * primal;
     solution.s = is_absent.select(absent_bound, point.s.cwiseQuotient(scales.row) * primal);
     solution.z = is_absent.select(Real{0}, point.z.cwiseProduct(scales.row) * dual);
+    balance_.map_slack(solution.s, true);
+    balance_.map_multipliers(solution.z, true);
   }
 
  private:
@@ -127,7 +152,9 @@ class ScaledProgram {
     scales.row.setOnes(a.rows);
     scales.column.setOnes(a.columns);
     scales.bound = scales.cost = scales.spread = 1;
-    if (equilibrate_) {
+    balance_.reset();
+    if (equilibrate_ && part != Part::whole_unscaled) {
+      if (part != Part::without_bound) balance_.balance(a, b, c);
       equilibration_.choose(a, b, c, scales);
       scale_entries(scales.row, scales.column);
       b = b.cwiseProduct(scales.row) * scales.bound;
@@ -149,12 +176,15 @@ class ScaledProgram {
 
   std::vector<ConeBlock> cones_;
   std::vector<SparseIndex> positions_;
+  ConeBalance<Real> balance_;
   Equilibration<Real> equilibration_;
   bool equilibrate_ = false;
+  std::vector<Real> given_values_;
   Vector<Real> given_bound_;
   Vector<Real> given_cost_;
   Vector<Real> row_unit_;
   Vector<Real> column_unit_;
+  mutable Vector<Real> own_units_;  // scratch
 };
 
 }  // namespace coband::conic::detail

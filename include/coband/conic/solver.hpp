@@ -35,6 +35,7 @@ class Solver {
     program_ = detail::ScaledProgram<Real>(program);
     embedding_.setup(program_.a, program.cones);
     best_ = ray_ = embedding_.point();
+    slack_ = best_.s;
     solution_ = {.x = best_.x, .s = best_.s, .z = best_.z};
     load(program, clock);
     ready_ = true;
@@ -90,27 +91,49 @@ class Solver {
   const Solution<Real>& finish(const Stopwatch& clock) {
     solution_.iterations = 0;
     const Status status = follow_path(clock);
+    slack_ = best_.s;
     // A bound far above the rest shrinks its row, until a ray can pass through it or is lost beside it.
-    const bool doubts_ray =
-        program_.scales.spread > 1e3 && (status == Status::unbounded || status == Status::stalled);
+    const bool doubts_ray = (program_.scales.spread > 1e3 || program_.is_balanced()) &&
+                            (status == Status::unbounded || status == Status::stalled);
     report(doubts_ray ? Status::stalled : status);
     if (doubts_ray) seek(Status::unbounded, detail::Part::without_bound, clock);
     // A ray proves unboundedness only if some point is feasible.
     if (doubts_ray || status == Status::unbounded)
       seek(Status::infeasible, detail::Part::without_cost, clock);
+    retry_in_other_scales(clock);
     solution_.solve_seconds = clock.seconds();
     return solution_;
   }
 
-  /// Solves a part of the program, and reports the certificate if it ends with this one.
-  void seek(Status certificate, detail::Part part, const Stopwatch& clock) {
+  /// Tries again in other scales if the first ones proved poor, and keeps only an optimum.
+  void retry_in_other_scales(const Stopwatch& clock) {
+    // No scales reach a tolerance that is itself near rounding.
+    constexpr double reachable = 1e-10;
+    const bool fell_short = solution_.status == Status::inaccurate || solution_.status == Status::stalled;
+    if (fell_short && settings_.tolerance < reachable) return;
+    // An objective far below the size that the scales expect has met its tolerance with few digits.
+    constexpr Real tiny = 1e-3;
+    const Real expected = std::min<Real>(1, 1 / (program_.scales.bound * program_.scales.cost));
+    const bool is_vague = solution_.status == Status::optimal &&
+                          std::abs(solution_.objective - program_.offset) < tiny * expected;
+    if ((fell_short || is_vague) && program_.rebalance(slack_))
+      seek(Status::optimal, detail::Part::whole, clock);
+    // A start that is central after equilibration can lead to multipliers too large to be accurate as given.
+    if (!fell_short || !program_.equilibrates()) return;
+    if (solution_.status != Status::optimal) seek(Status::optimal, detail::Part::whole_unscaled, clock);
+    if (solution_.status != Status::optimal)
+      seek(Status::optimal, detail::Part::whole, clock, /*allow_rounding=*/true);
+  }
+
+  /// Solves a part of the program, and reports the outcome if it is the one wanted.
+  void seek(Status wanted, detail::Part part, const Stopwatch& clock, bool allow_rounding = false) {
     struct Restore {  // the callback may throw
       Solver& solver;
       ~Restore() { solver.select(detail::Part::whole); }
     } const restore{*this};
     select(part);
     embedding_.start(program_);
-    if (follow_path(clock) == certificate) report(certificate);
+    if (follow_path(clock, allow_rounding) == wanted) report(wanted);
   }
 
   void select(detail::Part part) {
@@ -119,8 +142,8 @@ class Solver {
   }
 
   /// Iterates from the embedding's start, keeping the best point and the best certificate.
-  Status follow_path(const Stopwatch& clock) {
-    const detail::Assessor<Real> assessor(program_);
+  Status follow_path(const Stopwatch& clock, bool allow_rounding = false) {
+    const detail::Assessor<Real> assessor(program_, allow_rounding);
 
     detail::StallWatch<Real> watch;
     ray_error_ = Assessment::unknown;
@@ -202,6 +225,7 @@ class Solver {
   detail::ScaledProgram<Real> program_;
   detail::Embedding<Real, Newton> embedding_;
   Iterate<Real> best_;
+  Vector<Real> slack_;  // of the first attempt's best point
   Assessment best_assessment_;
   Iterate<Real> ray_;  // the best certificate
   Real ray_error_ = 0;
