@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 project(coband
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "User association and hybrid beamforming for cooperative THz and mid-band networks"
   LANGUAGES CXX)
 

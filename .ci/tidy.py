@@ -43,6 +43,7 @@ def units() -> dict[str, str]:
         sources.difference_update(taken)
         return taken
 
+    take("tests/released/**/*.cpp")  # never edited
     tests = joined(take("tests/support/*.cpp", "tests/**/*_test.cpp"))
     # The command's solvers go with the examples, which instantiate the same ones. An `extern template` must
     # come before its instantiation.

@@ -28,15 +28,43 @@ coband_test_program(conic_tests "^conic/")
 coband_test_program(fractional_tests "^(fractional/|solvers/(fp_|method_))")
 coband_test_program(library_tests ".")
 
+# The library inside somebody else's project: Eigen stores by rows, and Qt's keywords are macros.
+add_executable(foreign_build_tests
+  duality/optimality_test.cpp hybrid/front_end_test.cpp mmse/steering_test.cpp network/audit_test.cpp
+  network/rates_test.cpp scenario/corridor_test.cpp solvers/baselines_test.cpp solvers/fp_mm_test.cpp)
+target_link_libraries(foreign_build_tests PRIVATE test_support)
+target_compile_definitions(foreign_build_tests PRIVATE
+  EIGEN_DEFAULT_TO_ROW_MAJOR signals=public slots= emit= foreach=Q_FOREACH forever=Q_FOREVER)
+set_target_properties(foreign_build_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+add_dependencies(coband_tests foreign_build_tests)
+add_test(NAME foreign_build_tests COMMAND foreign_build_tests)
+
 # Each example is a test too: it must build, and exit with 0.
-file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
-foreach(source IN LISTS examples)
+function(coband_example target source)
   get_filename_component(name ${source} NAME_WE)
-  add_executable(example_${name} ${source})
-  target_link_libraries(example_${name} PRIVATE coband::coband)
-  target_compile_options(example_${name} PRIVATE ${coband_test_options})
-  set_target_properties(example_${name} PROPERTIES
-    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
-  add_dependencies(coband_tests example_${name})
-  add_test(NAME example_${name} COMMAND example_${name})
+  add_executable(${target}_${name} ${source})
+  target_link_libraries(${target}_${name} PRIVATE coband::coband)
+  target_compile_options(${target}_${name} PRIVATE ${coband_test_options})
+  set_target_properties(${target}_${name} PROPERTIES
+    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${target}s)
+  add_dependencies(coband_tests ${target}_${name})
+  add_test(NAME ${target}_${name} COMMAND ${target}_${name})
+endfunction()
+
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples})
+set(built "")
+foreach(source IN LISTS examples)
+  coband_example(example ${source})
+  file(SHA256 ${source} hash)
+  list(APPEND built ${hash})
+endforeach()
+
+# So must the first release's, which are never edited. One that is still today's, to the byte, is built once.
+file(GLOB released CONFIGURE_DEPENDS released/1.0.0/*.cpp)
+foreach(source IN LISTS released)
+  file(SHA256 ${source} hash)
+  if(NOT hash IN_LIST built)
+    coband_example(released_example ${source})
+  endif()
 endforeach()

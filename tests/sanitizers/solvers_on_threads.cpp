@@ -32,7 +32,8 @@ std::vector<double> solve_with_each(const coband::Problem<>& small, const coband
   // Unoptimised and instrumented code is slow, so the long searches are cut short.
   const coband::Control briefly{
       .on_iteration = [](const coband::Progress& step) { return step.iteration < 4; }};
-  note(large, coband::DualitySolver<>({.threads = 2}).solve(large, briefly));  // enough users for threads
+  note(large, coband::DualitySolver<>({.threads = 2}).solve(large, briefly));
+  note(large, coband::WmmseSolver<>({.threads = 2, .max_steps = 1}).solve(large));
   note(small, coband::StrongestSolver<>().solve(small));
   note(small, coband::ExhaustiveSolver<>().solve(small));
   note(small, coband::DualitySolver<>().refine(small, coband::RzfSolver<>().solve(small)));
@@ -47,7 +48,7 @@ std::vector<double> solve_with_each(const coband::Problem<>& small, const coband
 
 int main() {
   const coband::Problem<> small = corridor_of(2).draw(/*seed=*/1);
-  const coband::Problem<> large = corridor_of(24).draw(/*seed=*/1);
+  const coband::Problem<> large = corridor_of(128).draw(/*seed=*/1);  // enough work for threads
   auto other_thread = std::async(std::launch::async, solve_with_each, std::cref(small), std::cref(large));
   const std::vector<double> rates_bps = solve_with_each(small, large);
   const bool good =

@@ -13,6 +13,8 @@
 #include <immintrin.h>
 #endif
 
+#include "coband/core/floating_point.hpp"
+
 namespace coband::detail {
 
 inline constexpr int pack_lanes = 4;

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "coband/core/error.hpp"
+#include "coband/core/floating_point.hpp"
 
 // Checks on single input values, so that every error about one reads alike.
 namespace coband::detail {

@@ -66,15 +66,15 @@ void audit_stations(const Band<Real>& band, const BandAllocation<Real>& served, 
     if (!fits_architecture(band, served, n)) {
       findings.add(Constraint::analog_weights, n, -1, "the analog weights do not fit the architecture");
     }
-    const ComplexMatrix<Real> signals = radiated(served, n);
-    const Real power_w = signals.squaredNorm();
+    const ComplexMatrix<Real> waveforms = radiated(served, n);
+    const Real power_w = waveforms.squaredNorm();
     if (!(power_w <= band.power_w(n) * (1 + constraint_tolerance<Real>))) {
       findings.add(Constraint::power_budget, n, -1,
                    "radiates " + to_text(static_cast<double>(power_w)) + " W on a budget of " +
                        to_text(static_cast<double>(band.power_w(n))) + " W");
     }
     for (Index k = 0; k < band.users(); ++k) {
-      if (!served.association(n, k) && !column_is_zero(signals, k)) {
+      if (!served.association(n, k) && !column_is_zero(waveforms, k)) {
         findings.add(Constraint::idle_link, n, k, "carries power but does not serve");
       }
     }

@@ -65,17 +65,17 @@ Reception<Real> receive(const Band<Real>& band, const BandAllocation<Real>& serv
   // What the beams for each user deliver at all users.
   std::vector<typename Disturbance<Real>::Arrival> arrivals(static_cast<std::size_t>(users * packs));
   std::vector<Lanes> delivered;
-  ComplexMatrix<Real> signals;
+  ComplexMatrix<Real> waveforms;
   for (Index n = 0; n < band.stations(); ++n) {
     const std::vector<Index> beams = nonzero_columns(at(served.digital, n));
-    signals.resize(band.antennas(), length(beams));
+    waveforms.resize(band.antennas(), length(beams));
     std::vector<Index> places(beams.size());
     for (Index j = 0; j < length(beams); ++j)
-      radiate(served, n, at(beams, j), column(signals, at(places, j) = j));
-    received.radiated_w(n) = squared_length(signals.data(), signals.size());
+      radiate(served, n, at(beams, j), column(waveforms, at(places, j) = j));
+    received.radiated_w(n) = squared_length(waveforms.data(), waveforms.size());
     delivered.assign(static_cast<std::size_t>(packs * length(beams)), Lanes{});
     const std::vector<Index> reached = nonzero_columns(at(band.channels, n));
-    for_each_product(at(band.channels, n), reached, signals, places, false,
+    for_each_product(at(band.channels, n), reached, waveforms, places, false,
                      [&](Index i, Index j, std::complex<Real> amplitude) {
                        at(delivered, j * packs + at(reached, i) / pack_lanes)
                            .set(static_cast<int>(at(reached, i) % pack_lanes), amplitude);

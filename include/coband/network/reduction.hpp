@@ -73,16 +73,16 @@ class Reduction {
       const bool digital = band.architecture == Architecture::digital;
       auto& served = plan.emplace_back(BandAllocation<Real>{.association = at(associations, b)});
       for (Index n = 0; n < band.stations(); ++n) {
-        const ComplexMatrix<Real>& signals = digital ? at(band.channels, n) : at(at(analog_, b), n);
+        const ComplexMatrix<Real>& waveforms = digital ? at(band.channels, n) : at(at(analog_, b), n);
         auto& beams = served.digital.emplace_back(
             ComplexMatrix<Real>::Zero(digital ? band.antennas() : band.users(), band.users()));
         const Real each_w = band.power_w(n) / static_cast<Real>(served.association.row(n).count());
         for (Index k = 0; k < band.users(); ++k) {
           const Real length =
-              served.association(n, k) ? squared_length(column(signals, k), signals.rows()) : 0;
+              served.association(n, k) ? squared_length(column(waveforms, k), waveforms.rows()) : 0;
           if (!std::isnormal(length)) continue;
           const Real scale = std::sqrt(each_w) / std::sqrt(length);
-          if (digital) add_multiple<Real>(scale, column(signals, k), column(beams, k), beams.rows());
+          if (digital) add_multiple<Real>(scale, column(waveforms, k), column(beams, k), beams.rows());
           if (!digital) beams(k, k) = scale;
         }
       }
