@@ -68,3 +68,8 @@ foreach(source IN LISTS released)
     coband_example(released_example ${source})
   endif()
 endforeach()
+
+# For tests/toolchains. .ci/run builds the same file under the sanitizers.
+add_executable(solvers_on_threads EXCLUDE_FROM_ALL sanitizers/solvers_on_threads.cpp)
+target_link_libraries(solvers_on_threads PRIVATE coband::coband)
+target_compile_options(solvers_on_threads PRIVATE ${coband_test_options})
