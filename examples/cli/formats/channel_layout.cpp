@@ -11,84 +11,181 @@
 namespace coband::cli {
 namespace {
 
-constexpr std::array<std::string_view, 3> role_names{"station", "user", "antenna"};
-constexpr PerRole role_limits{limits::stations, limits::users, limits::antennas};
+constexpr std::array<std::string_view, role::count> role_names{"station", "user", "antenna", "part"};
+constexpr PerRole role_limits{limits::stations, limits::users, limits::antennas, 2};
 
-Axis read_axis(const JsonValue& value) {
+PerRole one_of_each() {
+  PerRole counts{};
+  counts.fill(1);
+  return counts;
+}
+
+bool plays(const Axis& axis, std::size_t wanted) {
+  return std::find(axis.roles.begin(), axis.roles.end(), wanted) != axis.roles.end();
+}
+
+Axis read_axis(const JsonValue& value, const Axes& before) {
   if (value.kind == JsonValue::Kind::numbers) {
     const int index = whole_number_of(value);
     require(index >= 0, value.field, "the name of an axis, or an index from 0", index);
     return {.held_at = index};
   }
-  std::string name = lower_case(text_of(value));
-  if (name.ends_with('s')) name.pop_back();
-  return {.role = find_name(value.field, name, role_names, "axis")};
+  if (value.kind == JsonValue::Kind::list && value.items.size() > 1)
+    throw InputError(value.field, R"(is a list; names that share an axis are joined, as "station*antenna")");
+  std::string text = lower_case(text_of(value));
+  std::erase(text, ' ');
+  Axis axis;
+  for (std::size_t start = 0, end = 0; start <= text.size(); start = end + 1) {
+    end = std::min(text.find('*', start), text.size());
+    std::string name = text.substr(start, end - start);
+    if (name.ends_with('s')) name.pop_back();
+    const std::size_t found = find_name(value.field, name, role_names, "axis");
+    if (plays(axis, found) || has_role(before, found))
+      throw InputError(value.field, "names an axis for the second time");
+    axis.roles.push_back(found);
+  }
+  return axis;
 }
 
-std::string describe(const Axes& axes) {
+std::string label_of(const Axis& axis) {
   std::string text;
-  for (const Axis& axis : axes) {
-    text += "[" + (axis.role ? std::string(role_names.at(*axis.role)) : std::to_string(axis.held_at)) + "]";
-  }
+  for (const std::size_t played : axis.roles)
+    text.append(text.empty() ? "" : "*").append(role_names.at(played));
+  return axis.roles.empty() ? std::to_string(axis.held_at) : text;
+}
+
+std::string in_brackets(const Axes& axes) {
+  std::string text;
+  for (const Axis& axis : axes) text += "[" + label_of(axis) + "]";
   return text;
+}
+
+/// 0 if nothing but the array tells.
+std::ptrdiff_t known_count(std::size_t played, const KnownCounts& known) {
+  if (played == role::station) return known.stations;
+  if (played == role::user) return known.users;
+  return played == role::part ? 2 : 0;
 }
 
 bool agrees(const PerRole& counts, const KnownCounts& known) {
   const auto fits = [](std::ptrdiff_t count, std::ptrdiff_t expected) {
     return expected == 0 || count == expected;
   };
-  return fits(counts[0], known.stations) && fits(counts[1], known.users) &&
-         fits(counts[0] * counts[1], known.links);
+  return fits(counts[role::station], known.stations) && fits(counts[role::user], known.users) &&
+         fits(counts[role::station] * counts[role::user], known.links);
+}
+
+/// Divides an axis among its roles. If it has several, the counts of all but one must be known.
+void share_axis(const Axis& axis, std::ptrdiff_t length, const KnownCounts& known, PerRole& counts) {
+  if (axis.roles.size() == 1) {
+    counts.at(axis.roles[0]) = length;
+    return;
+  }
+  const std::string name = in_quotes(label_of(axis));
+  std::vector<std::size_t> open;
+  std::ptrdiff_t product = 1;
+  std::string given;
+  for (const std::size_t played : axis.roles) {
+    const std::ptrdiff_t count = counts.at(played) = known_count(played, known);
+    if (count == 0) {
+      open.push_back(played);
+      continue;
+    }
+    product *= count;
+    given += (given.empty() ? "" : " and ") + std::to_string(count) + " ";
+    given.append(role_names.at(played)).append("s");
+  }
+  if (open.size() > 1) {
+    throw InputError("axes", name + (plays(axis, role::station) && known.stations == 0
+                                         ? R"( needs the number of stations; add "stations" beside "axes")"
+                                         : " needs the number of users; give weights as a list"));
+  }
+  if (open.empty() ? length != product : length % product != 0) {
+    throw InputError(
+        "axes", name + " has length " + std::to_string(length) + ", which does not divide among " + given);
+  }
+  if (!open.empty()) counts.at(open[0]) = length / product;
+}
+
+InputError too_many_axes(const Shape& shape, const Axes& axes) {
+  std::string advice = R"("axes" needs an entry for each axis)";
+  if (!has_role(axes, role::part) && std::find(shape.begin(), shape.end(), 2) != shape.end()) {
+    advice += R"(. If an axis of two holds the real and imaginary parts, name it "part")";
+    if (shape.size() == axes.size() + 1 && (shape.back() == 2 || shape.front() == 2)) {
+      Axes with_part = axes;
+      with_part.insert(shape.back() == 2 ? with_part.end() : with_part.begin(), Axis{.roles = {role::part}});
+      advice += R"(: "axes": )" + as_json(with_part);
+    }
+  }
+  return {"shape", "is " + describe(shape) + ", but " + in_brackets(axes) + " was expected; " + advice};
 }
 
 }  // namespace
 
+std::ptrdiff_t ChannelLayout::entries() const {
+  std::ptrdiff_t product = 1;
+  for (const std::ptrdiff_t count : counts) product *= count;
+  return product / counts[role::part];
+}
+
 Axes default_axes() {
-  return {{.role = 0}, {.role = 1}, {.role = 2}};
+  return {{.roles = {role::station}}, {.roles = {role::user}}, {.roles = {role::antenna}}};
 }
 
 Axes read_axes(const JsonValue& value) {
-  if (value.kind == JsonValue::Kind::text) return {read_axis(value)};
+  if (value.kind == JsonValue::Kind::text) return {read_axis(value, {})};
   if (value.kind != JsonValue::Kind::list) {
     throw InputError(value.field,
                      R"(must be a list such as ["user", "antenna", "station"], but is )" + describe(value));
   }
   Axes axes;
-  for (const JsonValue& item : value.items) {
-    const Axis axis = read_axis(item);
-    if (axis.role &&
-        std::any_of(axes.begin(), axes.end(), [&](const Axis& other) { return other.role == axis.role; })) {
-      throw InputError(item.field, "names an axis for the second time");
-    }
-    axes.push_back(axis);
-  }
+  for (const JsonValue& item : value.items) axes.push_back(read_axis(item, axes));
   return axes;
 }
 
-ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes) {
+bool has_role(const Axes& axes, std::size_t wanted) {
+  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) { return plays(axis, wanted); });
+}
+
+std::string as_json(const Axes& axes) {
+  std::string text;
+  for (const Axis& axis : axes)
+    text += (text.empty() ? "" : ", ") + (axis.roles.empty() ? label_of(axis) : in_quotes(label_of(axis)));
+  return "[" + text + "]";
+}
+
+ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known) {
   checked_entries(shape);
   const Shape strides = strides_of(shape, order);
-  ChannelLayout layout;
+  ChannelLayout layout{.counts = one_of_each()};
   for (std::size_t i = 0; i < std::max(shape.size(), axes.size()); ++i) {
     const std::ptrdiff_t length = i < shape.size() ? shape[i] : 1;
-    const std::ptrdiff_t stride = i < shape.size() ? strides[i] : 0;
+    std::ptrdiff_t stride = i < shape.size() ? strides[i] : 0;
     if (i >= axes.size()) {
       if (length == 1) continue;
-      throw InputError("shape", "is " + describe(shape) + ", but " + describe(axes) +
-                                    R"( was expected; "axes" needs an entry for each axis)");
+      throw too_many_axes(shape, axes);
     }
-    if (const auto role = axes[i].role) {
-      if (length > role_limits.at(*role)) {
-        throw InputError("shape", "is " + describe(shape) + ", so it has " + std::to_string(length) + " " +
-                                      std::string(role_names.at(*role)) + "s, over the limit of " +
-                                      std::to_string(role_limits.at(*role)));
-      }
-      layout.counts.at(*role) = length;
-      layout.strides.at(*role) = stride;
-    } else {
+    if (axes[i].roles.empty()) {
       require(axes[i].held_at < length, indexed("axes", i),
               "below that axis's length of " + std::to_string(length), axes[i].held_at);
       layout.first += axes[i].held_at * stride;
+      continue;
+    }
+    share_axis(axes[i], length, known, layout.counts);
+    stride *= length;
+    for (const std::size_t played : axes[i].roles) {
+      const std::ptrdiff_t count = layout.counts.at(played);
+      if (played == role::part && count != 2) {
+        throw InputError(indexed("axes", i),
+                         R"(is "part", which needs an axis of two, but the array is )" + describe(shape));
+      }
+      if (count > role_limits.at(played)) {
+        throw InputError("shape", "is " + describe(shape) + ", so it has " + std::to_string(count) + " " +
+                                      std::string(role_names.at(played)) + "s, over the limit of " +
+                                      std::to_string(role_limits.at(played)));
+      }
+      stride /= count;
+      layout.strides.at(played) = stride;
     }
   }
   return layout;
@@ -97,22 +194,60 @@ ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes) {
 Axes surviving_axes(const Shape& shape, const Axes& axes, const KnownCounts& known) {
   if (shape.size() >= axes.size()) return axes;
   std::map<PerRole, Axes> readings;
-  // Only the three roles can have been dropped: an axis that is held at an index was seen by the user.
-  for (unsigned dropped = 1; dropped < 1U << role_names.size(); ++dropped) {
+  for (unsigned dropped = 1; dropped < 1U << role::count; ++dropped) {
+    // An axis that is held at an index, shared, or of two parts was seen by the user, so it was not dropped.
     Axes kept = axes;
-    std::erase_if(kept, [&](const Axis& axis) { return axis.role && (dropped >> *axis.role & 1U) != 0; });
+    std::erase_if(kept, [&](const Axis& axis) {
+      return axis.roles.size() == 1 && axis.roles[0] != role::part && (dropped >> axis.roles[0] & 1U) != 0;
+    });
     if (kept.size() != shape.size()) continue;
-    PerRole counts{1, 1, 1};
-    for (std::size_t i = 0; i < kept.size(); ++i) {
-      if (kept[i].role) counts.at(*kept[i].role) = shape[i];
+    PerRole counts = one_of_each();
+    try {
+      for (std::size_t i = 0; i < kept.size(); ++i) {
+        if (!kept[i].roles.empty()) share_axis(kept[i], shape[i], known, counts);
+      }
+    } catch (const InputError&) {
+      continue;
     }
     if (agrees(counts, known)) readings.emplace(counts, kept);
   }
   if (readings.size() == 1) return readings.begin()->second;
+  const std::string fault = "is " + describe(shape) + ", but " + in_brackets(axes) + " was expected, and ";
+  if (readings.empty()) {
+    throw InputError("shape", fault + "no missing axis of length one makes it fit the other lists");
+  }
+  throw InputError(
+      "shape", fault + "the other lists do not tell which axis is missing. Keep the axis of length one, " +
+                   R"(or give power_w and weights as lists, such as "weights": [1] for one user)");
+}
+
+std::optional<std::size_t> likely_part_axis(const Shape& shape, const Axes& axes, const KnownCounts& known) {
+  if (has_role(axes, role::part)) return {};
+  std::optional<std::size_t> named;
+  for (std::size_t i = 0; i < std::min(shape.size(), axes.size()); ++i) {
+    if (shape[i] != 2) continue;
+    if (axes[i].roles.empty()) return i;
+    if (known_count(axes[i].roles[0], known) != 2) named = i;
+  }
+  return named;
+}
+
+void refuse_hidden_stations(const Shape& shape, const Axes& axes, const KnownCounts& known) {
+  if (known.stations <= 1) return;
+  const PerRole counts = lay_out(shape, Order::row_major, axes, known).counts;
+  if (counts[role::station] != 1 || counts[role::antenna] % known.stations != 0) return;
+  Axes shared = axes;
+  for (Axis& axis : shared) {
+    std::erase(axis.roles, role::station);
+    if (plays(axis, role::antenna))
+      axis.roles.insert(std::find(axis.roles.begin(), axis.roles.end(), role::antenna), role::station);
+  }
   throw InputError("shape",
-                   "is " + describe(shape) + ", but " + describe(axes) + " was expected, and " +
-                       (readings.empty() ? "no missing axis of length one makes it fit the other lists"
-                                         : "the other lists do not tell which axis is missing"));
+                   "is " + describe(shape) + ", which is one station of " +
+                       std::to_string(counts[role::antenna]) + " antennas, but the band has " +
+                       std::to_string(known.stations) +
+                       R"( stations. If their antennas follow one another on that axis, write "axes": )" +
+                       as_json(shared));
 }
 
 }  // namespace coband::cli

@@ -12,22 +12,33 @@
 // Which axes of a stored array are the stations, the users and the antennas.
 namespace coband::cli {
 
-/// One number each for station, user and antenna, in that order.
-using PerRole = std::array<std::ptrdiff_t, 3>;
+/// What an axis can stand for. `part` is the real part at index 0 and the imaginary part at index 1.
+namespace role {
+inline constexpr std::size_t station = 0;
+inline constexpr std::size_t user = 1;
+inline constexpr std::size_t antenna = 2;
+inline constexpr std::size_t part = 3;
+inline constexpr std::size_t count = 4;
+}  // namespace role
 
-/// One entry of `axes`: the role that an axis plays, or else the index at which it is held.
+using PerRole = std::array<std::ptrdiff_t, role::count>;
+
+/// One entry of `axes`: the roles that an axis plays, or else the index at which it is held.
 struct Axis {
-  std::optional<std::size_t> role{};
+  std::vector<std::size_t> roles{};  ///< If several share the axis, the last varies fastest.
   std::ptrdiff_t held_at = 0;
 };
 
 using Axes = std::vector<Axis>;
 
-/// h[n][k][m] is entry `first + n strides[0] + k strides[1] + m strides[2]` of the array.
+/// An entry of the channels is entry `first` of the array, plus each role's index times its stride.
 struct ChannelLayout {
-  PerRole counts{1, 1, 1};
+  PerRole counts{};
   PerRole strides{};
   std::ptrdiff_t first = 0;
+
+  /// How many complex numbers the channels have.
+  [[nodiscard]] std::ptrdiff_t entries() const;
 };
 
 /// What a band's other lists give away about its size. 0 where they say nothing.
@@ -42,11 +53,22 @@ Axes default_axes();
 
 Axes read_axes(const JsonValue& value);
 
+bool has_role(const Axes& axes, std::size_t wanted);
+
+/// As it is typed: `["user", 0, "station*antenna"]`.
+std::string as_json(const Axes& axes);
+
 /// Axes that the array lacks are taken to be the last of `axes`, of length one. Applies the limits.
-ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes);
+ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known);
 
 /// The part of `axes` that an array with too few axes has, if only one choice agrees with the counts that
 /// are known from elsewhere. Otherwise throws.
 Axes surviving_axes(const Shape& shape, const Axes& axes, const KnownCounts& known);
+
+/// For a real array: an axis of two that nothing else accounts for, and so may hold the two parts.
+std::optional<std::size_t> likely_part_axis(const Shape& shape, const Axes& axes, const KnownCounts& known);
+
+/// Throws if the band has several stations, and the array has one whose antennas could be those of them all.
+void refuse_hidden_stations(const Shape& shape, const Axes& axes, const KnownCounts& known);
 
 }  // namespace coband::cli

@@ -36,9 +36,10 @@ struct Context {
   Index users = 0;  ///< 0 if not known yet.
   Index entries_left = limits::channel_entries;
   std::vector<fs::path> array_files{};
+  std::vector<std::string> warnings{};
 
-  void spend(const PerRole& counts) {
-    entries_left -= counts[0] * counts[1] * counts[2];
+  void spend(const ChannelLayout& layout) {
+    entries_left -= layout.entries();
     if (entries_left >= 0) return;
     throw InputError("shape", "takes the problem over the limit of " +
                                   std::to_string(limits::channel_entries) + " entries");
@@ -63,7 +64,7 @@ KnownCounts known_counts(const JsonObject& band, const Context& context) {
 
 template <class EntryAt>
 Channels gather(const ChannelLayout& layout, EntryAt entry_at) {
-  const auto [stations, users, antennas] = layout.counts;
+  const auto [stations, users, antennas, parts] = layout.counts;
   Channels channels;
   for (Index n = 0; n < stations; ++n) {
     ComplexMatrix<double>& station = channels.emplace_back(antennas, users);
@@ -86,8 +87,8 @@ Channels read_inline_channels(const JsonValue& value, const KnownCounts& known, 
   return within(value.field, [&] {
     const Shape shape(value.shape.begin(), value.shape.end() - 1);
     const ChannelLayout layout =
-        lay_out(shape, Order::row_major, surviving_axes(shape, default_axes(), known));
-    context.spend(layout.counts);
+        lay_out(shape, Order::row_major, surviving_axes(shape, default_axes(), known), known);
+    context.spend(layout);
     return gather(layout, [&](Index i) {
       return std::complex(at(value.numbers, 2 * i), at(value.numbers, 2 * i + 1));
     });
@@ -120,11 +121,24 @@ Channels read_stored_channels(const JsonValue& value, const KnownCounts& known, 
     request.check_shape = [&](const Shape& shape) {
       // MATLAB drops the last axes if their length is one. numpy.squeeze drops any.
       if (!from_matlab) axes = surviving_axes(shape, axes, known);
-      context.spend(lay_out(shape, Order::row_major, axes).counts);
+      context.spend(lay_out(shape, Order::row_major, axes, known));
     };
     const StoredArray array = read_array(path, request);
-    return gather(lay_out(array.shape, array.order, axes),
-                  [&](Index i) { return conjugate ? std::conj(at(array.values, i)) : at(array.values, i); });
+    const ChannelLayout layout = lay_out(array.shape, array.order, axes, known);
+    const bool real =
+        std::all_of(array.values.begin(), array.values.end(), [](auto z) { return z.imag() == 0; });
+    const bool in_parts = has_role(axes, role::part);
+    if (in_parts && !real) throw InputError("axes", R"(names "part", but the array is complex already)");
+    if (const auto axis = likely_part_axis(array.shape, axes, known); axis && real) {
+      context.warnings.push_back(
+          value.field + ": the channels are real, and axis " + std::to_string(*axis) +
+          R"( has length two. If it holds the real and imaginary parts, name it "part" in "axes")");
+    }
+    return gather(layout, [&](Index i) {
+      std::complex<double> entry = at(array.values, i);
+      if (in_parts) entry.imag(at(array.values, i + layout.strides[role::part]).real());
+      return conjugate ? std::conj(entry) : entry;
+    });
   });
 }
 
@@ -222,7 +236,7 @@ ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
   if (const JsonValue* price = fields.optional("handover_price_bps"))
     problem.handover_price_bps = number_of(*price);
   validate(problem);
-  return {std::move(problem), context.array_files};
+  return {std::move(problem), context.array_files, context.warnings};
 }
 
 }  // namespace coband::cli

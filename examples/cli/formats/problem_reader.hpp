@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,6 +14,7 @@ inline constexpr std::string_view problem_format = "coband-problem/1";
 struct ProblemFile {
   Problem<> problem{};
   std::vector<std::filesystem::path> array_files{};  ///< Those that its channels came from.
+  std::vector<std::string> warnings{};  ///< What was read as asked, but may not be what was meant.
 };
 
 /// Reads and validates a problem from decoded JSON text. Array files are looked for from `folder`.

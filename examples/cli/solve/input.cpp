@@ -1,6 +1,7 @@
 #include "cli/solve/input.hpp"
 
 #include <filesystem>
+#include <iostream>
 #include <utility>
 
 #include "cli/common/input_file.hpp"
@@ -38,6 +39,8 @@ Input read_input(const std::string& path, std::uint64_t seed) {
   return within(path, [&] {
     if (is_problem(extension, text)) {
       ProblemFile read = parse_problem(text, file.parent_path());
+      for (const std::string& warning : read.warnings)
+        std::cerr << "coband: warning: " << path << ": " << warning << '\n';
       return Input{
           .name = file.filename(), .start = std::move(read.problem), .array_files = read.array_files};
     }
