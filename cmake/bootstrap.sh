@@ -9,7 +9,7 @@ build=${COBAND_BUILD_DIR:-$root/build}
 library_packages=(g++:c++ cmake:cmake ninja-build:ninja libeigen3-dev libboost-dev)
 # shellcheck disable=SC2034  # the scripts that source this use it
 command_packages=("${library_packages[@]}" pkgconf:pkg-config libcli11-dev libtomlplusplus-dev
-  nlohmann-json3-dev libmatio-dev libzip-dev zlib1g-dev)
+  nlohmann-json3-dev libmatio-dev libhdf5-dev libzip-dev zlib1g-dev)
 
 say() { echo "coband: $*" >&2; }
 have() { command -v "$1" >/dev/null; }

@@ -37,7 +37,7 @@ endif()
 # Files, tables and pictures.
 coband_cli_part(coband_cli arrays common formats plot scenario solve)
 target_compile_options(coband_cli PRIVATE $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
-target_link_libraries(coband_cli PUBLIC coband_cli_solvers)
+target_link_libraries(coband_cli PUBLIC coband_cli_solvers PRIVATE PkgConfig::hdf5)
 target_link_libraries(coband_cli_solvers PUBLIC coband_cli)
 
 # The command line. Only these files include CLI11, which is slow to compile.

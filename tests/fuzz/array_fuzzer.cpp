@@ -1,4 +1,4 @@
-// Any bytes as an array file (.npy, .npz or .mat) must give a whole array or an InputError.
+// Any bytes as an array file (.npy, .npz, .mat or HDF5) must give whole arrays or an InputError.
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -14,10 +14,15 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const int file = memfd_create("array", 0);  // the libraries open files by name
   if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0) std::abort();
-  try {
-    const auto array = coband::cli::read_array("/proc/self/fd/" + std::to_string(file), {});
-    if (array.values.size() != coband::cli::checked_entries(array.shape)) std::abort();
-  } catch (const coband::InputError&) {
+  // The paths are those of the seeds.
+  for (const char* variable : {"", "C", "run.H", "runs(2).H"}) {
+    try {
+      const auto found = coband::cli::find_arrays("/proc/self/fd/" + std::to_string(file), variable);
+      for (const auto& array : found.arrays) {
+        if (array.load().size() != coband::cli::checked_entries(array.shape)) std::abort();
+      }
+    } catch (const coband::InputError&) {
+    }
   }
   return 0;
 }

@@ -1,63 +1,99 @@
 #include "cli/arrays/array_file.hpp"
 
-#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
+#include "cli/arrays/hdf5_reader.hpp"
 #include "cli/arrays/mat.hpp"
+#include "cli/arrays/mat5_reader.hpp"
 #include "cli/arrays/npy.hpp"
 #include "cli/arrays/npz.hpp"
+#include "cli/arrays/variable.hpp"
 #include "cli/common/input_file.hpp"
-#include "cli/common/names.hpp"
 
 namespace coband::cli {
 namespace {
 
-StoredArray read_npy_file(const std::filesystem::path& path, const ArrayRequest& request) {
-  std::ifstream file(path, std::ios::binary);
-  const auto read = [&](char* bytes, std::size_t count) {
-    return static_cast<std::size_t>(file.read(bytes, static_cast<std::streamsize>(count)).gcount());
-  };
-  return read_npy({.read = read, .size = file_size(path)}, request);
+using namespace std::string_view_literals;
+
+enum class ArrayFormat { npy, npz, mat4, mat5, mat73, hdf5 };
+
+std::string bytes_at(std::ifstream& file, std::size_t offset, std::size_t count) {
+  std::string bytes(count, '\0');
+  file.clear();
+  file.seekg(static_cast<std::streamoff>(offset)).read(bytes.data(), std::ssize(bytes));
+  return bytes;
 }
 
-}  // namespace
+/// HDF5 may follow a block of other bytes, whose length is 512 times a power of two.
+bool has_hdf5_signature(std::ifstream& file, std::size_t size) {
+  constexpr std::string_view signature = "\x89HDF\r\n\x1A\n";
+  for (std::size_t offset = 0; offset < size; offset = offset == 0 ? 512 : 2 * offset) {
+    if (bytes_at(file, offset, signature.size()) == signature) return true;
+  }
+  return false;
+}
 
 ArrayFormat array_format(const std::filesystem::path& path) {
   require_readable(path, limits::array_bytes);
   if (!is_regular_file(path)) throw InputError(path.string(), "is not an ordinary file");
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError(path.string(), std::string("cannot be read: ") + std::strerror(errno));
-  std::string start(8, '\0');
-  if (file.read(start.data(), 8).gcount() == 0) throw InputError(path.string(), "is empty");
+  if (file_size(path) == 0) throw InputError(path.string(), "is empty");
 
+  const std::string start = bytes_at(file, 0, mat5_header_size);
   if (start.starts_with(npy_magic)) return ArrayFormat::npy;
   if (start.starts_with("PK")) return ArrayFormat::npz;
   if (start.starts_with("# Creat"))
     throw InputError(path.string(), "is in Octave's text format; save it with -v7");
-  if (start.starts_with("MATLAB") || extension_of(path) == ".mat") return ArrayFormat::mat;
-  throw InputError(path.string(), "does not start as a .npy, .npz or .mat file does");
+  if (start.starts_with("Octave-1-"))
+    throw InputError(path.string(), "is in Octave's binary format; save it with -v7");
+  if (start.starts_with("\x1F\x8B")) throw InputError(path.string(), "is gzipped; unpack it first");
+  if (start.ends_with("\0\1IM"sv) || start.ends_with("\1\0MI"sv)) return ArrayFormat::mat5;
+  if (start.ends_with("\0\2IM"sv) || start.ends_with("\2\0MI"sv)) return ArrayFormat::mat73;
+  if (has_hdf5_signature(file, file_size(path))) return ArrayFormat::hdf5;
+  if (start.starts_with("MATLAB") || extension_of(path) == ".mat") return ArrayFormat::mat4;
+  throw InputError(path.string(), "does not start as a .npy, .npz, .mat or HDF5 file does");
 }
 
-StoredArray read_array(const std::filesystem::path& path, const ArrayRequest& request) {
-  const ArrayFormat format = array_format(path);
-  return within(path.string(), [&] {
-    if (format == ArrayFormat::npy) return read_npy_file(path, request);
-    return format == ArrayFormat::npz ? read_npz(path, request) : read_mat(path, request);
+StoredArray open_npy_file(const std::filesystem::path& path) {
+  return open_npy([path](const std::function<void(const ByteSource&)>& use) {
+    std::ifstream file(path, std::ios::binary);
+    const auto read = [&](char* bytes, std::size_t count) {
+      return static_cast<std::size_t>(file.read(bytes, static_cast<std::streamsize>(count)).gcount());
+    };
+    use({.read = read, .size = file_size(path)});
   });
 }
 
-std::size_t choose_variable(const std::vector<std::string>& names, std::string_view variable) {
-  if (names.empty()) throw InputError("variable", "the file holds no array of numbers");
-  const std::vector<std::string_view> known(names.begin(), names.end());
-  if (variable.empty() && names.size() == 1) return 0;
-  if (variable.empty()) throw InputError("variable", "is needed to choose among " + comma_separated(known));
-  const auto exact = std::find(names.begin(), names.end(), variable);
-  if (exact != names.end()) return static_cast<std::size_t>(exact - names.begin());
-  // Unlike a key, `h` need not mean `H`, so a near miss is not accepted.
-  throw InputError("variable",
-                   "the file has no array " + in_quotes(variable) + "; it holds " + comma_separated(known));
+Variables list_variables(const std::filesystem::path& path, ArrayFormat format) {
+  if (format == ArrayFormat::npz) return list_npz(path);
+  if (format == ArrayFormat::mat4) return list_mat4(path);
+  if (format == ArrayFormat::mat5) return list_mat5(path);
+  return list_hdf5(path, format == ArrayFormat::mat73);
+}
+
+}  // namespace
+
+FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable) {
+  const ArrayFormat format = array_format(path);
+  FoundArrays found = within(path.string(), [&] {
+    if (format == ArrayFormat::npy) return FoundArrays{.arrays = {open_npy_file(path)}};
+    return choose_arrays(list_variables(path, format), variable);
+  });
+  for (StoredArray& array : found.arrays) {
+    array.place = path.string() + (array.place.empty() ? "" : ": " + array.place);
+    array.load = [load = std::move(array.load), place = array.place, entries = checked_entries(array.shape)] {
+      return within(place, [&] {
+        ArrayValues values = load();
+        require_data(values.size() == entries);  // the file may have changed since its header was read
+        return values;
+      });
+    };
+  }
+  return found;
 }
 
 void require_room(const Shape& shape, std::size_t claimed_bytes, std::size_t stored_bytes, bool deflated) {
@@ -65,6 +101,10 @@ void require_room(const Shape& shape, std::size_t claimed_bytes, std::size_t sto
   if (claimed_bytes / (deflated ? best_deflate_ratio : 1) <= stored_bytes) return;
   throw InputError("shape", "is " + describe(shape) +
                                 ", which is more data than the file holds; it is cut short or damaged");
+}
+
+void require_data(bool holds) {
+  if (!holds) throw InputError("data", "is cut short or damaged");
 }
 
 }  // namespace coband::cli

@@ -12,33 +12,33 @@
 
 namespace coband::cli {
 
-/// An array as a file held it, widened to complex doubles.
+using ArrayValues = std::vector<std::complex<double>>;
+
+/// An array in a file, known by its header alone. It keeps no file open.
 struct StoredArray {
   Shape shape{};
   Order order = Order::row_major;
-  std::vector<std::complex<double>> values{};
+  bool complex = false;
+  bool from_matlab = false;             ///< MATLAB and Octave store no trailing axes of length one.
+  std::function<ArrayValues()> load{};  ///< Reads every entry, widened to complex doubles.
+  std::string place{};                  ///< Its file and name, for messages.
 };
 
-/// Which array of a file is wanted.
-struct ArrayRequest {
-  std::string variable{};  ///< Empty for the only one.
-
-  /// Sees the shape before any data is read, and may throw.
-  std::function<void(const Shape&)> check_shape = [](const Shape&) {};
+/// What a variable's path leads to.
+struct FoundArrays {
+  std::vector<StoredArray> arrays{};  ///< One, or those of a cell.
+  bool cell = false;
+  std::string warning{};  ///< If no path was given, and another variable may have been meant.
 };
 
-enum class ArrayFormat { npy, npz, mat };
-
-/// What a file's first bytes say that it is, whatever its name. Errors name the file.
-ArrayFormat array_format(const std::filesystem::path& path);
-
-/// Reads a .npy, .npz or .mat file. Errors name the file.
-StoredArray read_array(const std::filesystem::path& path, const ArrayRequest& request);
-
-/// Where the requested variable stands among a file's arrays.
-std::size_t choose_variable(const std::vector<std::string>& names, std::string_view variable);
+/// Looks into a .npy, .npz, .mat or HDF5 file, whatever its name, and loads no data. `variable` is a path
+/// such as `run.H`, or empty for the only array. Errors name the file, as do those of `load`.
+FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable);
 
 /// Throws unless `stored_bytes`, deflated or not, can hold `claimed_bytes`.
 void require_room(const Shape& shape, std::size_t claimed_bytes, std::size_t stored_bytes, bool deflated);
+
+/// Throws unless a file's data is as its header says.
+void require_data(bool holds);
 
 }  // namespace coband::cli

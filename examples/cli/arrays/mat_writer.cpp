@@ -2,6 +2,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <limits>
 #include <new>
 #include <string>
 #include <vector>
@@ -59,6 +60,16 @@ MatVariable to_variable(const char* name, const std::string& text) {
 
 MatVariable to_variable(const Field& field);
 
+MatVariable empty_struct_array(const char* name, std::size_t count, std::vector<const char*> keys) {
+  std::array<std::size_t, 2> lengths{1, count};
+#if MATIO_VERSION >= 1530
+  keys.push_back(nullptr);
+  return own(Mat_VarCreateStruct2(name, 2, lengths.data(), keys.data()));
+#else
+  return own(Mat_VarCreateStruct(name, 2, lengths.data(), keys.data(), static_cast<unsigned>(keys.size())));
+#endif
+}
+
 /// A struct array has the same fields throughout, so one that a record lacks is empty there.
 MatVariable to_struct_array(const char* name, const Record* records, std::size_t count) {
   std::vector<const char*> keys;
@@ -67,9 +78,7 @@ MatVariable to_struct_array(const char* name, const Record* records, std::size_t
       if (std::find(keys.begin(), keys.end(), field.key) == keys.end()) keys.push_back(field.key.c_str());
     }
   }
-  std::array<std::size_t, 2> lengths{1, count};
-  MatVariable array =
-      own(Mat_VarCreateStruct(name, 2, lengths.data(), keys.data(), static_cast<unsigned>(keys.size())));
+  MatVariable array = empty_struct_array(name, count, keys);
   for (std::size_t i = 0; i < count; ++i) {
     for (const char* key : keys) {
       const auto field =
@@ -94,9 +103,34 @@ MatVariable to_variable(const Field& field) {
   return std::visit([&](const auto& value) { return to_variable(field.key.c_str(), value); }, field.value);
 }
 
+/// At least as many bytes as the field takes in the file.
+double stored_bytes(const Field& field) {
+  constexpr double label_bytes = 256;
+  double bytes = label_bytes;
+  const auto add = [&](const Record& record) {
+    for (const Field& inner : record) bytes += stored_bytes(inner);
+  };
+  if (const auto* text = std::get_if<std::string>(&field.value))
+    bytes += 2 * static_cast<double>(text->size());
+  if (const auto* table = std::get_if<Table>(&field.value))
+    bytes += static_cast<double>(table->numbers.size() * sizeof(double));
+  if (const auto* record = std::get_if<Record>(&field.value)) add(*record);
+  if (const auto* list = std::get_if<std::vector<Record>>(&field.value))
+    std::for_each(list->begin(), list->end(), add);
+  return bytes;
+}
+
 }  // namespace
 
+void require_mat_holds(std::string_view field, double bytes) {
+  if (bytes < std::numeric_limits<std::int32_t>::max()) return;
+  throw InputError(
+      field,
+      "would need a variable of 2 GiB or more, which a .mat file of version 5 cannot hold; write .npz");
+}
+
 void write_mat(const Record& record, OutputFile& file) {
+  for (const Field& field : record) require_mat_holds(field.key, stored_bytes(field));
   std::vector<MatVariable> variables;
   for (const Field& field : record) variables.push_back(to_variable(field));
 

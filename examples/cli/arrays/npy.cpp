@@ -52,6 +52,8 @@ EntryType parse_type(std::string_view text) {
       std::from_chars(code.data() + 1, code.data() + code.size(), size).ptr == code.data() + code.size()) {
     type.part = type.complex ? find_number_type('f', size / 2) : find_number_type(code[0], size);
   }
+  if (code == "O")
+    throw InputError("dtype", "is a pickled Python object; save each array of numbers on its own");
   if (type.part == nullptr || type.size() != size) {
     throw InputError("dtype", (name.starts_with('[') ? "is a record" : "is " + in_quotes(name)) +
                                   ", but must be complex64, complex128, float32, float64 or an integer");
@@ -114,29 +116,53 @@ std::string npy_file(const std::string& type, const Table& table) {
                   {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(Number)});
 }
 
-}  // namespace
-
-StoredArray read_npy(const ByteSource& source, const ArrayRequest& request) {
-  const std::string header = read_header(source);
+StoredArray describe_npy(const std::string& header, std::size_t file_bytes) {
   const EntryType type = parse_type(value_of(header, "descr"));
   StoredArray array{.shape = parse_shape(value_of(header, "shape")),
-                    .order = parse_order(value_of(header, "fortran_order"))};
-  const std::size_t entries = checked_entries(array.shape);
-  require_room(array.shape, entries * type.size(), source.size, false);
-  request.check_shape(array.shape);
+                    .order = parse_order(value_of(header, "fortran_order")),
+                    .complex = type.complex};
+  require_room(array.shape, checked_entries(array.shape) * type.size(), file_bytes, false);
+  return array;
+}
 
+ArrayValues read_entries(const ByteSource& source) {
+  const std::string header = read_header(source);
+  const EntryType type = parse_type(value_of(header, "descr"));
+  const std::size_t entries = checked_entries(describe_npy(header, source.size).shape);
+  ArrayValues values;
   // Memory grows with what really arrives, because an archive can misstate a member's size.
   constexpr std::size_t block_entries = 1 << 12;
-  while (array.values.size() < entries) {
+  while (values.size() < entries) {
     const std::string block =
-        take(source, std::min(block_entries, entries - array.values.size()) * type.size(), "data");
+        take(source, std::min(block_entries, entries - values.size()) * type.size(), "data");
     for (std::size_t offset = 0; offset < block.size(); offset += type.size()) {
       const char* entry = block.data() + offset;
-      array.values.emplace_back(type.part->load(entry, type.order),
-                                type.complex ? type.part->load(entry + type.part->size, type.order) : 0);
+      values.emplace_back(type.part->load(entry, type.order),
+                          type.complex ? type.part->load(entry + type.part->size, type.order) : 0);
     }
   }
+  // libzip compares the checksum only when it meets the member's end.
+  if (char extra = 0; source.checksummed && source.read(&extra, 1) != 0)
+    throw InputError("data", "is longer than its header says");
+  return values;
+}
+
+}  // namespace
+
+StoredArray open_npy(const ByteOpener& opener) {
+  StoredArray array;
+  opener([&](const ByteSource& source) { array = describe_npy(read_header(source), source.size); });
+  array.load = [opener] {
+    ArrayValues values;
+    opener([&](const ByteSource& source) { values = read_entries(source); });
+    return values;
+  };
   return array;
+}
+
+bool npy_holds_no_numbers(const ByteSource& source) {
+  const std::string header = read_header(source);
+  return skip(value_of(header, "descr"), "<>|=").find_first_of("USMmb") == 0;
 }
 
 std::string to_npy(const Table& table) {

@@ -17,9 +17,16 @@ inline constexpr std::string_view npy_magic = "\x93NUMPY";
 struct ByteSource {
   std::function<std::size_t(char*, std::size_t)> read{};  ///< Fills the buffer unless the data ends.
   std::size_t size = 0;                                   ///< At most this many are there.
+  bool checksummed = false;
 };
 
-StoredArray read_npy(const ByteSource& source, const ArrayRequest& request);
+/// Opens the bytes afresh, and lends them to its argument.
+using ByteOpener = std::function<void(const std::function<void(const ByteSource&)>&)>;
+
+StoredArray open_npy(const ByteOpener& opener);
+
+/// Whether the header is that of text, a date or a truth value.
+bool npy_holds_no_numbers(const ByteSource& source);
 
 std::string to_npy(const Table& table);
 std::string to_npy(const std::string& text);

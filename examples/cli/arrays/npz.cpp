@@ -10,8 +10,6 @@
 #include <vector>
 
 #include "cli/arrays/npy.hpp"
-#include "cli/common/input_file.hpp"
-#include "cli/common/names.hpp"
 
 namespace coband::cli {
 namespace {
@@ -32,7 +30,7 @@ Archive open_archive(const std::filesystem::path& path) {
   throw InputError("archive", "is cut short or damaged (" + cause + ")");
 }
 
-StoredArray read_member(zip_t* archive, const zip_stat_t& entry, const ArrayRequest& request) {
+void lend_member(zip_t* archive, const zip_stat_t& entry, const std::function<void(const ByteSource&)>& use) {
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> member(zip_fopen_index(archive, entry.index, 0),
                                                                  zip_fclose);
   if (!member) throw InputError("data", std::string("cannot be read (") + zip_strerror(archive) + ")");
@@ -42,9 +40,25 @@ StoredArray read_member(zip_t* archive, const zip_stat_t& entry, const ArrayRequ
       throw InputError("data", std::string("is damaged (") + zip_file_strerror(member.get()) + ")");
     return static_cast<std::size_t>(got);
   };
-  StoredArray array = read_npy({.read = read, .size = entry.size}, request);
-  // libzip compares the checksum only when it meets the member's end.
-  if (char extra = 0; read(&extra, 1) != 0) throw InputError("data", "is longer than its header says");
+  use({.read = read, .size = entry.size, .checksummed = true});
+}
+
+/// A member that cannot be read may be the channels, so it counts as numbers until it is opened.
+bool may_hold_numbers(zip_t* archive, const zip_stat_t& entry) {
+  try {
+    bool numbers = true;
+    lend_member(archive, entry, [&](const ByteSource& source) { numbers = !npy_holds_no_numbers(source); });
+    return numbers;
+  } catch (const InputError&) {
+    return true;
+  }
+}
+
+StoredArray open_npz_member(const std::filesystem::path& path, const zip_stat_t& entry) {
+  StoredArray array = open_npy([path, entry](const std::function<void(const ByteSource&)>& use) {
+    lend_member(open_archive(path).get(), entry, use);
+  });
+  require_room(array.shape, entry.size, file_size(path), entry.comp_method != ZIP_CM_STORE);
   return array;
 }
 
@@ -82,24 +96,20 @@ void fill_archive(zip_source_t* memory, const Members& members) {
 
 }  // namespace
 
-StoredArray read_npz(const std::filesystem::path& path, const ArrayRequest& request) {
+Variables list_npz(const std::filesystem::path& path) {
   const Archive archive = open_archive(path);
-  std::vector<std::string> names;
-  std::vector<zip_stat_t> entries;
+  Variables variables;
   zip_stat_t entry;
   for (zip_uint64_t i = 0; zip_stat_index(archive.get(), i, 0, &entry) == 0; ++i) {
     const std::string_view name = entry.name;
     if (!name.ends_with(member_suffix)) continue;
-    names.emplace_back(name.substr(0, name.size() - member_suffix.size()));
-    entries.push_back(entry);
+    variables.push_back(
+        {.name = std::string(name.substr(0, name.size() - member_suffix.size())),
+         .kind = may_hold_numbers(archive.get(), entry) ? Variable::Kind::array : Variable::Kind::other,
+         .open = [path, entry] { return open_npz_member(path, entry); }});
+    require_few_members(variables.size());
   }
-  const std::size_t chosen = choose_variable(names, request.variable);
-  const auto check_shape = [&](const Shape& shape) {
-    require_room(shape, entries[chosen].size, file_size(path), entries[chosen].comp_method != ZIP_CM_STORE);
-    request.check_shape(shape);
-  };
-  return within(printable(names[chosen]),
-                [&] { return read_member(archive.get(), entries[chosen], {.check_shape = check_shape}); });
+  return variables;
 }
 
 void write_npz(const Record& record, OutputFile& file) {

@@ -24,6 +24,10 @@ bool plays(const Axis& axis, std::size_t wanted) {
   return std::find(axis.roles.begin(), axis.roles.end(), wanted) != axis.roles.end();
 }
 
+bool has_role(const Axes& axes, std::size_t wanted) {
+  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) { return plays(axis, wanted); });
+}
+
 Axis read_axis(const JsonValue& value, const Axes& before) {
   if (value.kind == JsonValue::Kind::numbers) {
     const int index = whole_number_of(value);
@@ -58,6 +62,13 @@ std::string in_brackets(const Axes& axes) {
   std::string text;
   for (const Axis& axis : axes) text += "[" + label_of(axis) + "]";
   return text;
+}
+
+std::string as_json(const Axes& axes) {
+  std::string text;
+  for (const Axis& axis : axes)
+    text += (text.empty() ? "" : ", ") + (axis.roles.empty() ? label_of(axis) : in_quotes(label_of(axis)));
+  return "[" + text + "]";
 }
 
 /// 0 if nothing but the array tells.
@@ -107,9 +118,9 @@ void share_axis(const Axis& axis, std::ptrdiff_t length, const KnownCounts& know
   if (!open.empty()) counts.at(open[0]) = length / product;
 }
 
-InputError too_many_axes(const Shape& shape, const Axes& axes) {
+InputError too_many_axes(const Shape& shape, const Axes& axes, bool complex) {
   std::string advice = R"("axes" needs an entry for each axis)";
-  if (!has_role(axes, role::part) && std::find(shape.begin(), shape.end(), 2) != shape.end()) {
+  if (!complex && !has_role(axes, role::part) && std::find(shape.begin(), shape.end(), 2) != shape.end()) {
     advice += R"(. If an axis of two holds the real and imaginary parts, name it "part")";
     if (shape.size() == axes.size() + 1 && (shape.back() == 2 || shape.front() == 2)) {
       Axes with_part = axes;
@@ -122,7 +133,7 @@ InputError too_many_axes(const Shape& shape, const Axes& axes) {
 
 }  // namespace
 
-std::ptrdiff_t ChannelLayout::entries() const {
+std::ptrdiff_t channel_entries(const PerRole& counts) {
   std::ptrdiff_t product = 1;
   for (const std::ptrdiff_t count : counts) product *= count;
   return product / counts[role::part];
@@ -143,18 +154,10 @@ Axes read_axes(const JsonValue& value) {
   return axes;
 }
 
-bool has_role(const Axes& axes, std::size_t wanted) {
-  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) { return plays(axis, wanted); });
-}
-
-std::string as_json(const Axes& axes) {
-  std::string text;
-  for (const Axis& axis : axes)
-    text += (text.empty() ? "" : ", ") + (axis.roles.empty() ? label_of(axis) : in_quotes(label_of(axis)));
-  return "[" + text + "]";
-}
-
-ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known) {
+ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known,
+                      bool complex) {
+  if (complex && has_role(axes, role::part))
+    throw InputError("axes", R"(names "part", but the channels are complex already)");
   checked_entries(shape);
   const Shape strides = strides_of(shape, order);
   ChannelLayout layout{.counts = one_of_each()};
@@ -163,7 +166,7 @@ ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const K
     std::ptrdiff_t stride = i < shape.size() ? strides[i] : 0;
     if (i >= axes.size()) {
       if (length == 1) continue;
-      throw too_many_axes(shape, axes);
+      throw too_many_axes(shape, axes, complex);
     }
     if (axes[i].roles.empty()) {
       require(axes[i].held_at < length, indexed("axes", i),
@@ -214,6 +217,11 @@ Axes surviving_axes(const Shape& shape, const Axes& axes, const KnownCounts& kno
   if (readings.size() == 1) return readings.begin()->second;
   const std::string fault = "is " + describe(shape) + ", but " + in_brackets(axes) + " was expected, and ";
   if (readings.empty()) {
+    if (shape.size() == 2 && known.stations > 1 && !has_role(axes, role::part)) {
+      throw InputError("shape",
+                       fault + "no missing axis of length one makes it fit the other lists. " +
+                           R"(If stations and antennas share an axis, name it "station*antenna" in "axes")");
+    }
     throw InputError("shape", fault + "no missing axis of length one makes it fit the other lists");
   }
   throw InputError(
@@ -232,9 +240,11 @@ std::optional<std::size_t> likely_part_axis(const Shape& shape, const Axes& axes
   return named;
 }
 
-void refuse_hidden_stations(const Shape& shape, const Axes& axes, const KnownCounts& known) {
-  if (known.stations <= 1) return;
-  const PerRole counts = lay_out(shape, Order::row_major, axes, known).counts;
+void refuse_hidden_stations(const Shape& shape, const Axes& axes, const PerRole& counts,
+                            const KnownCounts& known) {
+  if (known.stations <= 1 ||
+      std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return axis.roles.size() > 1; }))
+    return;
   if (counts[role::station] != 1 || counts[role::antenna] % known.stations != 0) return;
   Axes shared = axes;
   for (Axis& axis : shared) {

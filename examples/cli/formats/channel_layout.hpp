@@ -36,9 +36,6 @@ struct ChannelLayout {
   PerRole counts{};
   PerRole strides{};
   std::ptrdiff_t first = 0;
-
-  /// How many complex numbers the channels have.
-  [[nodiscard]] std::ptrdiff_t entries() const;
 };
 
 /// What a band's other lists give away about its size. 0 where they say nothing.
@@ -51,15 +48,14 @@ struct KnownCounts {
 /// Station, user, antenna.
 Axes default_axes();
 
+/// How many complex numbers channels of these counts have.
+std::ptrdiff_t channel_entries(const PerRole& counts);
+
 Axes read_axes(const JsonValue& value);
 
-bool has_role(const Axes& axes, std::size_t wanted);
-
-/// As it is typed: `["user", 0, "station*antenna"]`.
-std::string as_json(const Axes& axes);
-
 /// Axes that the array lacks are taken to be the last of `axes`, of length one. Applies the limits.
-ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known);
+ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known,
+                      bool complex);
 
 /// The part of `axes` that an array with too few axes has, if only one choice agrees with the counts that
 /// are known from elsewhere. Otherwise throws.
@@ -69,6 +65,7 @@ Axes surviving_axes(const Shape& shape, const Axes& axes, const KnownCounts& kno
 std::optional<std::size_t> likely_part_axis(const Shape& shape, const Axes& axes, const KnownCounts& known);
 
 /// Throws if the band has several stations, and the array has one whose antennas could be those of them all.
-void refuse_hidden_stations(const Shape& shape, const Axes& axes, const KnownCounts& known);
+void refuse_hidden_stations(const Shape& shape, const Axes& axes, const PerRole& counts,
+                            const KnownCounts& known);
 
 }  // namespace coband::cli

@@ -63,6 +63,7 @@ void require_numbers(const JsonValue& value, bool flags) {
   if (value.kind == Kind::list) {
     for (const JsonValue& item : value.items) require_numbers(item, flags);
   }
+  if (value.kind == Kind::text) throw mismatch(value, "a number, without quotes or a unit");
   if (value.kind != Kind::numbers) throw mismatch(value, "a number");
   if (value.has_truths && !flags) throw InputError(value.field, "takes numbers, not true or false");
 }

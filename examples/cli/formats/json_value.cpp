@@ -63,8 +63,11 @@ class Builder final : public nlohmann::json::json_sax_t {
     position_.pop_back();
     std::ptrdiff_t& expected = open_.back().shape[position_.size()];
     if (expected != unknown && expected != count) {
-      throw InputError(place(), "has " + std::to_string(count) + " entries, but the lists before it have " +
-                                    std::to_string(expected));
+      throw InputError(
+          place(),
+          "has " + std::to_string(count) + " entries, but the lists before it have " +
+              std::to_string(expected) +
+              (counts_antennas() ? ". The stations of a band must have the same number of antennas" : ""));
     }
     expected = count;
     return position_.empty() ? close() : advance();
@@ -90,6 +93,11 @@ class Builder final : public nlohmann::json::json_sax_t {
   static constexpr std::ptrdiff_t unknown = -1;
 
   [[nodiscard]] bool in_numbers() const { return !open_.empty() && open_.back().kind == Kind::numbers; }
+
+  /// Whether the list that has just ended is one link of inline channels.
+  [[nodiscard]] bool counts_antennas() const {
+    return same_name(open_.back().key, "channels") && open_.back().shape.size() == 4 && position_.size() == 2;
+  }
 
   /// The field of the value that comes next.
   [[nodiscard]] std::string place() const {
@@ -128,6 +136,8 @@ class Builder final : public nlohmann::json::json_sax_t {
   void become_list(Kind newcomer) {
     JsonValue& list = open_.back();
     if (list.shape.size() > 1) {
+      if (newcomer == Kind::text)
+        throw InputError(place(), "is text, but must be a number, without quotes or a unit");
       throw InputError(place(), newcomer == Kind::null ? "must be a finite number, but is null (or NaN)"
                                                        : "must be a number or a list of numbers");
     }

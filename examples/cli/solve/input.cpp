@@ -26,10 +26,12 @@ bool is_problem(const std::string& extension, std::string_view text) {
 
 }  // namespace
 
-Input read_input(const std::string& path, std::uint64_t seed) {
+Input read_input(const std::string& path, std::uint64_t seed,
+                 const std::function<void(const Corridor&)>& before_drawing) {
   if (path.empty()) return drop_of("The default corridor", {}, seed);
   const std::string extension = extension_of(path);
-  if (extension == ".npy" || extension == ".npz" || extension == ".mat") {
+  if (extension == ".npy" || extension == ".npz" || extension == ".mat" || extension == ".h5" ||
+      extension == ".hdf5") {
     throw InputError(path, R"(holds only arrays; name it in a problem file, as "channels": {"file": ...})");
   }
   if (extension == ".cbf") throw InputError(path, "is a conic program; use `coband conic`");
@@ -47,7 +49,9 @@ Input read_input(const std::string& path, std::uint64_t seed) {
     if (extension != ".toml" && (text.empty() || text.size() > limits::settings_bytes)) {
       throw InputError("line 1", "is neither a problem (JSON) nor a scenario (TOML)");
     }
-    return drop_of(file.filename(), parse_scenario(text), seed);
+    Corridor corridor = parse_scenario(text);
+    if (before_drawing) before_drawing(corridor);
+    return drop_of(file.filename(), std::move(corridor), seed);
   });
 }
 

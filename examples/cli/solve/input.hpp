@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,8 +23,9 @@ struct Input {
   [[nodiscard]] int last_window() const { return corridor ? corridor->windows() : 0; }
 };
 
-/// An empty path gives the default corridor.
-Input read_input(const std::string& path, std::uint64_t seed);
+/// An empty path gives the default corridor. `before_drawing` sees a scenario first, and may throw.
+Input read_input(const std::string& path, std::uint64_t seed,
+                 const std::function<void(const Corridor&)>& before_drawing = {});
 
 /// A scenario's true channels in a window, with handovers counted from the allocation of the one before.
 Problem<> window_after(const Input& input, int window, const Allocation<>& before);

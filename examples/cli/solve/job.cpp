@@ -12,6 +12,7 @@
 #include "cli/plot/gnuplot.hpp"
 #include "cli/plot/line_figure.hpp"
 #include "cli/plot/network_pictures.hpp"
+#include "cli/solve/output_size.hpp"
 #include "cli/solve/report.hpp"
 
 namespace coband::cli {
@@ -72,15 +73,6 @@ std::vector<Allocation<>> solve_all(const Job& job, const Input& input, const Me
   return on_input(job, input, [&] {
     return solve_windows(input, input.last_window(), *method, {.time_limit_s = job.time_limit_s}, keep_beams);
   });
-}
-
-void require_room_for_beams(const Job& job, const Input& input) {
-  double entries = 0;
-  for (const Band<>& band : input.start.bands)
-    entries += static_cast<double>(band.stations() * band.users() * band.antennas());
-  if (entries * (input.last_window() + 1) <= limits::channel_entries) return;
-  throw InputError(job.out, "the beams of so many windows are over the limit of " +
-                                std::to_string(limits::channel_entries) + " entries; add --no-beams");
 }
 
 void draw(const Job& job, const std::string& script) {
@@ -171,9 +163,9 @@ Exit solve(const Job& job) {
   check_flags(job);
   const Input input = read_input(job.input, job.seed);
   for (const auto& file : input.array_files) require_distinct(job.out, file);
-  if (job.front) return solve_front(job, input);
   const bool keep_beams = !job.out.empty() && !job.no_beams;
-  if (keep_beams) require_room_for_beams(job, input);
+  if (keep_beams) require_room_for_beams(job, input.start, job.front ? 1 : input.last_window() + 1);
+  if (job.front) return solve_front(job, input);
   const std::vector<Allocation<>> windows = solve_all(job, input, job.method, keep_beams);
 
   const std::string_view method = name_of(job.method.name);
@@ -209,7 +201,8 @@ Exit compare(const Job& job) {
 
 Exit generate(const Job& job) {
   check_flags(job);
-  const Input input = read_input(job.input, job.seed);
+  const Input input = read_input(job.input, job.seed,
+                                 [&](const Corridor& corridor) { require_room_for_problem(job, corridor); });
   if (!input.corridor)
     throw InputError(job.input, "is a problem already; `generate` takes a scenario (TOML)");
   require(job.window <= input.last_window(), "--window",
