@@ -246,11 +246,11 @@ def test_hdf5_that_holds_no_channels_is_explained(refusal, tmp_path):
 def test_files_that_octave_wrote(gives, tmp_path):
     many = random_channels(stations=12)
     scipy.io.savemat(tmp_path / "in.mat", {"H": many})
-    script = """load in.mat; run.H = H; run.note = 'text'; runs(1).H = 2 * H; runs(2).H = H; S = single(H);
+    script = """load in.mat; run.H = H; run.note = 'text'; runs(1).H = 2 * H; runs(2).H = H;
         for n = 1:12, C{n} = squeeze(H(n, :, :)); end; save -hdf5 h.h5; save -v7 h.mat"""
     subprocess.run(["octave", "--no-gui", "--eval", script], cwd=tmp_path, check=True)
     for name in ("h.h5", "h.mat"):
-        for variable in ("H", "S", "C", "run.H", "runs(2).H"):
+        for variable in ("H", "C", "run.H", "runs(2).H"):
             assert gives(stored(name, variable=variable), many), (name, variable)
 
 

@@ -199,7 +199,7 @@ Variables read_records(const Labels& labels) {
   cursor.require_intact(width_bytes.size() == 4);
   const std::size_t width = load<std::uint32_t>(width_bytes.data(), cursor.order);
   const std::string names = read_label(cursor, longest_field_list);
-  cursor.require_intact(names.empty() || (width > 0 && names.size() % width == 0));
+  cursor.require_intact(names.empty() || (width > 0 && width <= longest_label && names.size() % width == 0));
   const std::size_t fields = names.empty() ? 0 : names.size() / width;
   const std::size_t count = checked_entries(labels.shape);
   require_few_members(count);
