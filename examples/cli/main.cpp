@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/common/command.hpp"
+#include "cli/common/decimal_flags.hpp"
 #include "cli/common/names.hpp"
 #include "cli/common/output_file.hpp"
 #include "cli/conic/command.hpp"
@@ -32,6 +33,7 @@ Exit run_command_line(int argc, char** argv) {
       add_solve_command(app), add_compare_command(app), add_generate_command(app),
       add_conic_command(app), add_study_command(app),   add_merge_command(app),
   };
+  for (const Command& command : commands) read_numbers_as_decimal(*command.parser);
 
   // CLI11 would only say that a command is required.
   if (argc > 1 && argv[1][0] != '-') {
@@ -65,7 +67,9 @@ Exit run_and_report(int argc, char** argv) {
     keep_freed_memory();
     guard_output_against_signals();
     const Exit status = run_command_line(argc, argv);
-    return std::cout.flush() ? status : report(Exit::failed, "cannot write to standard output");
+    if (std::cout.flush()) return status;
+    end_if_pipe_closed();
+    return report(Exit::failed, "cannot write to standard output");
   } catch (const InputError& error) {
     return report(Exit::bad_input, error.what());
   } catch (const std::bad_alloc&) {

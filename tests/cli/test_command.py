@@ -242,3 +242,13 @@ def test_the_run_script_takes_paths_from_the_callers_folder(root, command, tmp_p
     save(tmp_path / "my problem.json", problem_of(band_of(random_channels())))
     words = [root / "examples" / "run", "solve", "my problem.json", "--out", "/dev/stdout"]
     assert json.loads(subprocess.check_output(words, cwd=tmp_path))["status"] == "solved"
+
+
+@pytest.mark.parametrize("subcommand", ["solve", "compare", "generate", "conic", "study"])
+def test_every_whole_number_flag_refuses_hexadecimal(coband, subcommand):
+    flags = re.findall(r"(--[\w-]+) U?INT", coband(subcommand, "--help").stdout)
+    assert flags
+    for flag in flags:
+        out = [] if subcommand == "compare" else ["--out", "out.json"]
+        message = coband(subcommand, "input", *out, flag, "0x10", status=2).stderr
+        assert f"{flag}: must be a whole number" in message

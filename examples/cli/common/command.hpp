@@ -17,8 +17,7 @@ struct Command {
   std::function<Exit()> run{};
 };
 
-/// For `Option::transform`: a decimal whole number in a range. CLI11 alone reads 010 as 8, wraps -1 around,
-/// and refuses 2.0.
+/// For `Option::transform`: a decimal whole number in a range. CLI11 alone wraps -1 around.
 inline CLI::Validator whole_number(std::uint64_t lowest, std::uint64_t highest) {
   const auto check = [=](std::string& text) -> std::string {
     std::uint64_t number = 0;

@@ -33,6 +33,12 @@ void replace_open_draft(const char* old_entry, const char* new_entry) {
   }
 }
 
+std::atomic<bool> pipe_closed = false;
+
+void note_closed_pipe(int /*signal*/) {
+  pipe_closed = true;
+}
+
 void stop_on_signal(int /*signal*/) {
   for (const auto& entry : open_drafts) {
     if (const char* draft = entry.load()) unlink(draft);
@@ -120,11 +126,18 @@ void require_writable(const fs::path& path) {
 }
 
 void guard_output_against_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGXCPU}) {
     // A signal that the caller ignores, as nohup does, stays ignored.
     if (std::signal(signal, stop_on_signal) == SIG_IGN) std::signal(signal, SIG_IGN);
   }
   std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on file size is reported like a full disk
+  std::signal(SIGPIPE, note_closed_pipe);
+}
+
+void end_if_pipe_closed() {
+  if (!pipe_closed) return;
+  std::signal(SIGPIPE, SIG_DFL);
+  std::raise(SIGPIPE);
 }
 
 }  // namespace coband::cli

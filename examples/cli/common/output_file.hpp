@@ -40,7 +40,11 @@ void write_file(const std::filesystem::path& path, std::string_view contents);
 /// Throws now, before the work, if `path` could not be written after it.
 void require_writable(const std::filesystem::path& path);
 
-/// Makes Ctrl-C and `kill` remove the open drafts, say so, and exit with `Exit::failed`.
+/// Makes Ctrl-C and `kill` remove the open drafts, say so, and exit with `Exit::failed`. A closed pipe
+/// only makes writes to it fail, so that the files are still finished.
 void guard_output_against_signals();
+
+/// Ends the process quietly, as programs do under `| head`, if a pipe was closed. No draft may be open.
+void end_if_pipe_closed();
 
 }  // namespace coband::cli

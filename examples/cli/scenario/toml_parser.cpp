@@ -97,6 +97,26 @@ std::string_view text_of_line(std::string_view text, std::size_t line) {
   return text.substr(0, text.find('\n'));
 }
 
+/// TOML refuses 010 and reads 0x10 as 16, but on the command line numbers are decimal.
+std::string with_decimal_numbers(const std::string& assignment, std::string_view value) {
+  std::string decimal;
+  for (std::size_t at = 0; at < value.size(); ++at) {
+    if (value[at] == '"' || value[at] == '\'') {
+      const std::size_t end = end_of_string(value, at);
+      decimal += value.substr(at, end - at);
+      at = end - 1;
+      continue;
+    }
+    const bool starts_number =
+        decimal.empty() || std::string_view(" \t[,=+-").find(decimal.back()) != std::string_view::npos;
+    const char next = starts_number && value[at] == '0' && at + 1 < value.size() ? value[at + 1] : ' ';
+    if (next == 'x' || next == 'o' || next == 'b')
+      throw InputError("--set", "numbers must be decimal, unlike in " + in_quotes(assignment));
+    if (next < '0' || next > '9') decimal += value[at];
+  }
+  return decimal;
+}
+
 void forget_lines(Setting& setting) {
   setting.line = setting.name_line = 0;
   for (Setting& item : setting.items) forget_lines(item);
@@ -126,7 +146,8 @@ Setting parse_assignments(const std::vector<std::string>& assignments) {
     const std::string value = assignment.substr(equals + 1);
     const bool is_word = std::isalpha(static_cast<unsigned char>(value[0])) != 0 &&
                          std::find(literals.begin(), literals.end(), value) == literals.end();
-    text += assignment.substr(0, equals + 1) + (is_word ? toml_string(value) : value) + "\n";
+    text += assignment.substr(0, equals + 1) +
+            (is_word ? toml_string(value) : with_decimal_numbers(assignment, value)) + "\n";
   }
   Setting table = within("--set", [&] { return parse_settings(text); });
   forget_lines(table);
