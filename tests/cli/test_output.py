@@ -3,9 +3,11 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import time
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -113,3 +115,36 @@ def test_redirected_standard_output_is_appended_to(command, problem, tmp_path):
         subprocess.run([command, "solve", problem, *RZF, "--out", "/dev/stdout"], stdout=log, check=True)
     first, rest = (tmp_path / "log").read_text().split("\n", 1)
     assert first == "earlier" and json.loads(rest)["status"] == "solved"
+
+
+@pytest.mark.parametrize(
+    ("words", "result"),
+    [
+        ("solve small.toml --out out.json", "out.json"),
+        ("solve small.toml --out /dev/stdout", None),
+        ("generate small.toml --out /dev/stdout", None),
+        ("compare small.toml --methods rzf", None),
+        ("study study.toml --out out", "out/summary.csv"),
+    ],
+)
+def test_a_closed_pipe_leaves_the_results_and_no_draft(command, tmp_path, words, result):
+    (tmp_path / "small.toml").write_text("users = 2")
+    (tmp_path / "study.toml").write_text('drops = 2\nsweep = {key = "users", values = [2]}\n[[variant]]')
+    reader, writer = os.pipe()
+    os.close(reader)
+    options = {"cwd": tmp_path, "env": {**os.environ, "TMPDIR": str(tmp_path)}, "check": False}
+    done = subprocess.run([command, *words.split()], stdout=writer, stderr=writer, **options)
+    os.close(writer)
+    assert done.returncode in (1, -signal.SIGPIPE)
+    assert not list(tmp_path.rglob("*.draft"))
+    assert result is None or (tmp_path / result).exists()
+
+
+@pytest.mark.skipif(not shutil.which("gnuplot"), reason="gnuplot is not installed")
+@pytest.mark.parametrize("name", ["a[b[0]]>c", "]]]>>", "\ufffe\uffff", "&#xFFFE; &#x", "\\U+FFFE", "\x01<"])
+def test_any_name_gives_a_valid_picture(coband, tmp_path, name):
+    path = tmp_path / os.fsdecode(b"]]>\xe9\xed\xa0\x80.json")  # the title, which need not be UTF-8
+    save(path, problem_of(band_of(random_channels(), name=name)))
+    done = coband("solve", path, *RZF, "--quiet", "--plot", "map.svg", status=None, errors="replace")
+    assert done.returncode == 0, done.stderr
+    ElementTree.parse(tmp_path / "map.svg")

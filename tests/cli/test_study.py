@@ -176,9 +176,9 @@ def test_merged_shards_are_the_whole_study(coband, study, tmp_path, numbers):
 
 def test_the_slurm_sample_makes_shards_that_merge(coband, command, root, study, tmp_path):
     study("whole")
-    for task in "12":
-        slurm = {"SLURM_ARRAY_TASK_ID": task, "SLURM_ARRAY_TASK_COUNT": "2", "SLURM_CPUS_PER_TASK": "1"}
-        words = ["bash", root / "examples/studies/slurm_array.sbatch", "study.toml", "array", "7"]
+    for task in "12":  # each submitted alone, as after a failure
+        slurm = {"SLURM_ARRAY_TASK_ID": task, "SLURM_ARRAY_TASK_COUNT": "1", "SLURM_CPUS_PER_TASK": "1"}
+        words = ["bash", root / "examples/studies/slurm_array.sbatch", "study.toml", "array", "7", "2"]
         subprocess.run(words, cwd=tmp_path, env={**os.environ, **slurm, "COBAND": command}, check=True)
     coband("merge", "array/shard-1", "array/shard-2", "--out", "array/all")
     assert_same_results(tmp_path / "whole", tmp_path / "array/all")
@@ -325,7 +325,11 @@ def test_names_stay_plain_text(study, tmp_path):
 
 def test_without_gnuplot_everything_else_is_written(study, tmp_path):
     assert "gnuplot is not installed" in study("out", env={"PATH": str(tmp_path)}).stderr
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {*RESULTS, "journal.bin"}
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        *RESULTS,
+        "journal.bin",
+        "provenance.toml",
+    }
 
 
 def test_progress_is_a_bar_on_a_terminal_and_plain_lines_elsewhere(command, study, tmp_path):
@@ -384,6 +388,12 @@ def test_a_mistake_is_reported_before_any_work(study, tmp_path, old, new, messag
         "--shard 1/x",
         "--shard 0/0",
         "--drops 0",
+        "--drops 0x10",
+        "--seed 0x10",
+        "--threads 0x1",
+        "--shard 0x1/2",
+        "--set users=0x2",
+        "--set weights=[1,0b1,1]",
         "--threads 0",
         "--method x",
         "--set users",
@@ -423,3 +433,38 @@ def test_stored_shards_of_the_first_format_still_merge(coband, root, tmp_path):
     ):
         assert stored.keys() <= merged.keys()
         assert float(merged["sum_rate_bps_ci95_low"]) == pytest.approx(float(stored["sum_rate_bps_ci95_low"]))
+
+
+def test_whole_numbers_are_decimal(study, tmp_path):
+    study("plain", "--drops", 10, "--seed", 10, "--shard", "9/10", "--set", "thz.antennas=10")
+    study("padded", "--drops", "010", "--seed", "010", "--shard", "09/010", "--set", "thz.antennas=010")
+    for name in ("settings.toml", "drops.csv"):
+        assert (tmp_path / "padded" / name).read_text() == (tmp_path / "plain" / name).read_text()
+
+
+@needs_mpi
+def test_ranks_with_their_own_shards_work_alone(coband, command, study, tmp_path):
+    study("whole")
+    script = '"$0" study study.toml --shard $OMPI_COMM_WORLD_RANK/2 --out part$OMPI_COMM_WORLD_RANK'
+    subprocess.run([*MPIRUN, "2", "sh", "-c", script, command], cwd=tmp_path, check=True, timeout=120)
+    coband("merge", "part0", "part1", "--out", "merged")
+    assert_same_results(tmp_path / "whole", tmp_path / "merged")
+
+
+@needs_gnuplot
+def test_any_text_gives_a_valid_figure(study, tmp_path):
+    name = json.dumps("a]]>b\ufffe\uffff\x01&#xZ;&#1;\\U+FFFE")
+    band = json.dumps("é" * 35 + "]]>")
+    text = f"title = {name}\nscenario.users = 2\nscenario.bands.{band}.channel = 'rician'\n"
+    text += f"sweep = {{key = 'only_band', values = [{band}], label = {name}}}\n"
+    study("out", "--drops", 1, text=text + f"[[variant]]\nmethod = 'rzf'\nname = {name}\n")
+    drawn = "".join(ElementTree.parse(tmp_path / "out/sum_rate.svg").getroot().itertext())
+    assert "a]]>b &#xZ;&#1;\\U+FFFE" in re.sub("[\u2060\ufffd]", "", drawn)
+
+
+def test_a_build_without_mpi_runs_shards_under_a_launcher(command, study):
+    if b"MPI_Init_thread" in command.read_bytes():
+        pytest.skip("this build has MPI")
+    launched = {**os.environ, "PMI_SIZE": "2"}
+    study("shard", "--shard", "1/2", env=launched)
+    assert "built without MPI" in study("whole", env=launched, status=2).stderr

@@ -13,7 +13,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "cli/common/output_file.hpp"
+#include "cli/plot/svg_text.hpp"
 
 namespace coband::cli {
 namespace {
@@ -60,22 +60,25 @@ bool gnuplot_available() {
 }
 
 void render_svg(const std::string& script, const std::filesystem::path& picture) {
-  OutputFile output(picture);
-  OutputFile input(picture);  // never committed: its draft only carries the script to gnuplot
-  input.write(script);
-  const auto succeeded = run_gnuplot("--default-settings", input.draft().c_str(), output.draft().c_str());
-  if (!succeeded) throw std::runtime_error(picture.string() + ": cannot be drawn: gnuplot is not installed");
-  if (!*succeeded || !is_whole_svg(output.draft())) {
-    throw std::runtime_error(picture.string() + ": cannot be drawn: gnuplot failed, or the disk is full");
-  }
-  output.commit();
+  draft_svg(script, picture)->commit();
 }
 
-void keep_script(const std::string& script, const std::filesystem::path& picture) {
+std::unique_ptr<OutputFile> draft_svg(const std::string& script, const std::filesystem::path& picture) {
+  auto output = std::make_unique<OutputFile>(picture);
+  OutputFile input(picture);  // never committed: its draft only carries the script to gnuplot
+  input.write(script);
+  const auto succeeded = run_gnuplot("--default-settings", input.draft().c_str(), output->draft().c_str());
+  if (!succeeded) throw std::runtime_error(picture.string() + ": cannot be drawn: gnuplot is not installed");
+  if (!*succeeded || !is_whole_svg(output->draft())) {
+    throw std::runtime_error(picture.string() + ": cannot be drawn: gnuplot failed, or the disk is full");
+  }
+  return output;
+}
+
+std::string standalone_script(const std::string& script, const std::string& picture_name) {
   const std::size_t after_terminal = script.find('\n') + 1;
-  write_file(std::filesystem::path(picture).replace_extension(".gp"),
-             script.substr(0, after_terminal) + "set output " +
-                 gnuplot::quoted("./" + picture.filename().string()) + "\n" + script.substr(after_terminal));
+  return script.substr(0, after_terminal) + "set output " + gnuplot::quoted("./" + picture_name) + "\n" +
+         script.substr(after_terminal);
 }
 
 namespace gnuplot {
@@ -84,12 +87,12 @@ std::string quoted(std::string_view text) {
   // gnuplot runs `commands` and expands @macros before it reads octal escapes, so those hide them.
   constexpr std::string_view special = "\"'`@\\";
   std::string string = "\"";
-  for (const char letter : text) {
+  for (const char letter : svg_text(text)) {
     const auto byte = static_cast<unsigned char>(letter);
     if (special.find(letter) != std::string_view::npos) {
       string += '\\' + std::to_string(byte / 64) + std::to_string(byte / 8 % 8) + std::to_string(byte % 8);
     } else {
-      string += byte < 0x20 || byte == 0x7F ? ' ' : letter;
+      string += letter;
     }
   }
   return string + '"';

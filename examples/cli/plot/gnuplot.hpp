@@ -2,8 +2,11 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <string_view>
+
+#include "cli/common/output_file.hpp"
 
 // Pictures are gnuplot scripts that hold their own data and draw SVG.
 namespace coband::cli {
@@ -14,8 +17,11 @@ bool gnuplot_available();
 /// Runs a script. The picture appears whole or not at all. Throws if gnuplot is missing or fails.
 void render_svg(const std::string& script, const std::filesystem::path& picture);
 
-/// Keeps a script beside its picture, with the extension `.gp`. Running it there draws the picture again.
-void keep_script(const std::string& script, const std::filesystem::path& picture);
+/// The same, but leaves it to the caller to commit the picture.
+std::unique_ptr<OutputFile> draft_svg(const std::string& script, const std::filesystem::path& picture);
+
+/// A script that, run in its folder, draws the picture of this name again.
+std::string standalone_script(const std::string& script, const std::string& picture_name);
 
 namespace gnuplot {
 

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "cli/plot/gnuplot.hpp"
+#include "cli/plot/svg_text.hpp"
 
 namespace coband::cli {
 namespace {
@@ -46,6 +47,18 @@ double drawn_half_width(const FigurePoint& point) {
   return std::isfinite(point.half_width) ? point.half_width : 0;
 }
 
+/// A tick's label is a printf format, which gnuplot cuts short at 49 bytes, even inside a character.
+std::string tick_format(std::string_view name) {
+  constexpr std::size_t longest = 45;
+  std::string format;
+  for (const char letter : svg_text(name)) {
+    const bool starts_character = (static_cast<unsigned char>(letter) & 0xC0U) != 0x80;
+    if (starts_character && format.size() >= longest) break;
+    format.append(letter == '%' ? 2 : 1, letter);
+  }
+  return format;
+}
+
 std::string axes(const LineFigure& figure) {
   Span x;
   Span y;
@@ -64,9 +77,8 @@ std::string axes(const LineFigure& figure) {
   if (!figure.log_x && figure.x_names.empty() && x.is_few_counts()) script += "set xtics 1\n";
   if (!figure.x_names.empty()) script += "set xtics ()\n";
   for (std::size_t i = 0; i < figure.x_names.size(); ++i) {
-    std::string format;  // a tick's label is a printf format
-    for (const char letter : figure.x_names[i]) format.append(letter == '%' ? 2 : 1, letter);
-    script += "set xtics add (" + gnuplot::quoted(format) + " " + std::to_string(i) + ")\n";
+    script +=
+        "set xtics add (" + gnuplot::quoted(tick_format(figure.x_names[i])) + " " + std::to_string(i) + ")\n";
   }
   return script;
 }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -10,10 +9,10 @@
 
 namespace coband::cli {
 
-/// A table after RFC 4180, written cell by cell. It appears whole on `commit`, or not at all.
+/// A table after RFC 4180, written cell by cell. `flush` completes the draft.
 class CsvFile {
  public:
-  explicit CsvFile(const std::filesystem::path& path) : file_(path) {}
+  explicit CsvFile(OutputFile& file) : file_(&file) {}
 
   /// Text that a spreadsheet would take for a formula gets an apostrophe in front.
   CsvFile& text(std::string_view words) {
@@ -38,9 +37,9 @@ class CsvFile {
     if (pending_.size() >= buffer_bytes) flush();
   }
 
-  void commit() {
-    flush();
-    file_.commit();
+  void flush() {
+    file_->write(pending_);
+    pending_.clear();
   }
 
  private:
@@ -49,12 +48,7 @@ class CsvFile {
     return *this;
   }
 
-  void flush() {
-    file_.write(pending_);
-    pending_.clear();
-  }
-
-  OutputFile file_;
+  OutputFile* file_;
   std::string pending_;
 };
 

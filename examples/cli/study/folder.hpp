@@ -2,26 +2,38 @@
 
 #include <filesystem>
 #include <memory>
+#include <set>
 #include <string>
 
-#include "cli/study/journal.hpp"
+#include "cli/common/output_file.hpp"
+#include "cli/study/stored_study.hpp"
 
-// A study's output folder.
 namespace coband::cli {
 
-/// Reads a study file. Errors name the file.
-Study read_study(const std::filesystem::path& path, const Setting& overrides = {});
+/// A study's output folder, in which only files that coband provably wrote are ever replaced.
+class Folder {
+ public:
+  /// Makes the folder ready for results from these versions of coband, beside any that it has. Refuses, and
+  /// leaves untouched, one that has other settings or somebody else's file under a name that the study needs.
+  Folder(std::filesystem::path path, const Study& study, const std::set<std::string>& versions);
 
-/// The study that a folder was made with.
-Study read_folder_settings(const std::filesystem::path& folder);
+  [[nodiscard]] const Journal& journal() const { return *journal_; }
 
-/// Opens the results in a folder that was made with this study.
-std::unique_ptr<Journal> read_folder_results(const std::filesystem::path& folder, const Study& study);
+  /// Writes the tables and figures of a finished journal, and says where they are.
+  void publish(const Study& study);
 
-/// Makes a folder ready for a study, or for resuming it. Refuses one that was made with other settings.
-std::unique_ptr<Journal> claim_folder(const std::filesystem::path& folder, const Study& study);
+ private:
+  void open_earlier(const Study& study);
+  void recognise_unrecorded_files();
+  void update_settings(Study study);
+  [[nodiscard]] bool may_replace(std::string_view name) const;
+  void require_replaceable(std::string_view name) const;
+  void commit(OutputFile& file, const std::string& name);
+  void save_provenance() const;
 
-/// The first setting on which two studies' results could differ, as "has A, not B". Empty if there is none.
-std::string first_difference(const Study& found, const Study& wanted);
+  std::filesystem::path path_;
+  StoredStudy stored_;
+  std::unique_ptr<Journal> journal_;
+};
 
 }  // namespace coband::cli

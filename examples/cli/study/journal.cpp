@@ -11,6 +11,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "cli/common/input_file.hpp"
+
 namespace coband::cli {
 namespace {
 
@@ -34,14 +36,25 @@ std::uint64_t word_at(std::string_view bytes, std::size_t index) {
   return word;
 }
 
+std::uint64_t checksum(const Random& hash, Task task, std::string_view bytes) {
+  return hash.fork(task).fork(bytes).bits();
+}
+
+std::map<std::string, Random> hashes_of(const std::map<std::string, std::string>& settings) {
+  std::map<std::string, Random> hashes;
+  for (const auto& [version, text] : settings) hashes.emplace(version, Random(0).fork(fingerprint(text)));
+  return hashes;
+}
+
 }  // namespace
 
-Journal::Journal(std::filesystem::path path, const Study& study, std::string_view fingerprint, Access access)
+Journal::Journal(std::filesystem::path path, const Study& study,
+                 const std::map<std::string, std::string>& settings, Access access)
     : path_(std::move(path)),
       shard_(study.shard),
       tasks_(task_count(study)),
       outcomes_(outcomes_per_task(study)),
-      hash_(Random(0).fork(fingerprint)),
+      hashes_(hashes_of(settings)),
       descriptor_(
           open(path_.c_str(), O_CLOEXEC | (access == Access::write ? O_RDWR | O_CREAT : O_RDONLY), 0666)) {
   if (descriptor_ < 0 && errno == ENOENT) throw InputError(path_.string(), "is missing");
@@ -77,14 +90,32 @@ std::int64_t Journal::slots() const {
   return (tasks_ + shard_.count - shard_.number) / shard_.count;
 }
 
-std::optional<TaskResult> Journal::read(Task task) const {
+/// Empty if the file ends before the slot does.
+std::string Journal::read_slot(Task task) const {
   std::string bytes(slot_bytes(), '\0');
   const auto length = pread(descriptor_, bytes.data(), bytes.size(), offset_of(task));
   if (length < 0) fail("read");
-  const std::string_view payload = std::string_view(bytes).substr(0, bytes.size() - word_bytes);
-  if (length < std::ssize(bytes) || word_at(bytes, payload.size() / word_bytes) != checksum(task, payload)) {
-    return std::nullopt;
+  if (length < std::ssize(bytes)) bytes.clear();
+  return bytes;
+}
+
+/// The version whose checksum ends the slot, if any.
+std::string Journal::signer(Task task, std::string_view slot) const {
+  if (slot.empty()) return "";
+  const std::string_view payload = slot.substr(0, slot.size() - word_bytes);
+  for (const auto& [version, hash] : hashes_) {
+    if (word_at(slot, payload.size() / word_bytes) == checksum(hash, task, payload)) return version;
   }
+  return "";
+}
+
+std::string Journal::version_of(Task task) const {
+  return signer(task, read_slot(task));
+}
+
+std::optional<TaskResult> Journal::read(Task task) const {
+  const std::string bytes = read_slot(task);
+  if (signer(task, bytes).empty()) return std::nullopt;
   TaskResult result(outcomes_);
   std::size_t index = 0;
   for (Outcome& outcome : result) {
@@ -94,21 +125,50 @@ std::optional<TaskResult> Journal::read(Task task) const {
   return result;
 }
 
-void Journal::write(Task task, const TaskResult& result) const {
+void Journal::write(Task task, const TaskResult& result, const std::string& version) const {
   std::string bytes;
   for (const Outcome& outcome : result) {
     for (const Metric metric : stored_metrics)
       append_word(bytes, std::bit_cast<std::uint64_t>(outcome.*metric));
   }
-  append_word(bytes, checksum(task, bytes));
+  append_word(bytes, checksum(hashes_.at(version), task, bytes));
   write_bytes(bytes, offset_of(task));
 }
 
-std::int64_t Journal::count_done() const {
+std::int64_t Journal::stored_slots() const {
   const std::int64_t stored = lseek(descriptor_, 0, SEEK_END) / static_cast<std::int64_t>(slot_bytes()) + 1;
+  return std::min(slots(), stored);
+}
+
+Journal::Counts Journal::count_by_version() const {
+  Counts counts;
+  const std::int64_t stored = stored_slots();
+  for (std::int64_t slot = 0; slot < stored; ++slot) ++counts[version_of(task_in(slot))];
+  counts.erase("");
+  return counts;
+}
+
+std::int64_t Journal::count_done() const {
   std::int64_t done = 0;
-  for (std::int64_t slot = 0; slot < std::min(slots(), stored); ++slot) done += read(task_in(slot)) ? 1 : 0;
+  for (const auto& entry : count_by_version()) done += entry.second;
   return done;
+}
+
+bool Journal::is_of_other_settings() const {
+  bool holds_results = false;
+  const std::int64_t stored = stored_slots();
+  for (std::int64_t slot = 0; slot < stored; ++slot) {
+    const std::string bytes = read_slot(task_in(slot));
+    if (!signer(task_in(slot), bytes).empty()) return false;
+    holds_results = holds_results || bytes.find_first_not_of('\0') != std::string::npos;
+  }
+  return holds_results;
+}
+
+bool Journal::is_only_header(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return file_size(path, ignored) == journal_header.size() &&
+         read_file(path, journal_header.size()) == journal_header;
 }
 
 void Journal::write_bytes(std::string_view bytes, std::int64_t offset) const {
@@ -127,10 +187,6 @@ std::size_t Journal::slot_bytes() const {
 
 std::int64_t Journal::offset_of(Task task) const {
   return std::ssize(journal_header) + task / shard_.count * static_cast<std::int64_t>(slot_bytes());
-}
-
-std::uint64_t Journal::checksum(Task task, std::string_view bytes) const {
-  return hash_.fork(task).fork(bytes).bits();
 }
 
 void Journal::fail(std::string_view action) const {

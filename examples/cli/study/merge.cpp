@@ -1,7 +1,8 @@
 #include <map>
+#include <set>
 
 #include "cli/study/folder.hpp"
-#include "cli/study/report.hpp"
+#include "cli/study/meaning.hpp"
 #include "cli/study/run.hpp"
 
 namespace coband::cli {
@@ -23,11 +24,14 @@ std::string missing_shards(const std::map<std::int64_t, std::string>& folders, s
 }
 
 /// Throws one error that lists everything that keeps the folders from making up the first one's study.
-void require_all_shards(const std::vector<std::string>& folders, const Study& first) {
+/// Returns the versions of coband that made their results.
+std::set<std::string> require_all_shards(const std::vector<std::string>& folders, const Study& first) {
   std::string faults;
+  std::set<std::string> versions;
   std::map<std::int64_t, std::string> folder_of_shard;
   for (const std::string& folder : folders) {
-    const Study study = read_folder_settings(folder);
+    const StoredStudy stored = read_stored_study(folder);
+    const Study& study = stored.study;
     std::string mismatch = first_difference(study, first);
     if (mismatch.empty() && study.shard.count != first.shard.count) {
       mismatch = "is shard " + study.shard.name() + ", not one of " + std::to_string(first.shard.count);
@@ -40,7 +44,8 @@ void require_all_shards(const std::vector<std::string>& folders, const Study& fi
     const auto [earlier, is_new] = folder_of_shard.emplace(study.shard.number, folder);
     if (!is_new)
       faults += "\n  shard " + study.shard.name() + " is repeated: in " + earlier->second + " and " + folder;
-    const auto journal = read_folder_results(folder, study);
+    const auto journal = open_results(folder, stored);
+    for (const auto& entry : journal->count_by_version()) versions.insert(entry.first);
     if (const std::int64_t done = journal->count_done(); done < journal->slots()) {
       faults += "\n  shard " + study.shard.name() + " in " + folder + " is unfinished, with " +
                 std::to_string(done) + " of " + std::to_string(journal->slots()) +
@@ -50,22 +55,38 @@ void require_all_shards(const std::vector<std::string>& folders, const Study& fi
   const std::string missing = missing_shards(folder_of_shard, first.shard.count);
   if (!missing.empty()) faults += "\n  " + missing;
   if (!faults.empty()) throw InputError("merge", "the folders do not make up one study:" + faults);
+  return versions;
+}
+
+/// Calls `visit` with each task of each shard, and the journal that holds it.
+template <class Visit>
+void for_each_result(const std::vector<std::string>& folders, const Visit& visit) {
+  for (const std::string& folder : folders) {
+    const auto shard = open_results(folder, read_stored_study(folder));
+    for (std::int64_t slot = 0; slot < shard->slots(); ++slot) visit(shard->task_in(slot), *shard);
+  }
 }
 
 }  // namespace
 
 Exit run_merge(const MergeRequest& request) {
-  Study whole = read_folder_settings(request.shards.front());
-  require_all_shards(request.shards, whole);
+  Study whole = read_stored_study(request.shards.front()).study;
+  const std::set<std::string> versions = require_all_shards(request.shards, whole);
   whole.shard = {};
-  const auto merged = claim_folder(request.folder, whole);
-  for (const std::string& folder : request.shards) {
-    const auto shard = read_folder_results(folder, read_folder_settings(folder));
-    for (std::int64_t slot = 0; slot < shard->slots(); ++slot) {
-      merged->write(shard->task_in(slot), shard->read(shard->task_in(slot)).value());
-    }
-  }
-  write_report(request.folder, whole, *merged);
+  if (!versions.empty()) whole.version = *versions.begin();
+  Folder folder(request.folder, whole, versions);
+  const Journal& merged = folder.journal();
+  for_each_result(request.shards, [&](Task task, const Journal& shard) {
+    const std::string held = merged.version_of(task);
+    if (held.empty() || held == shard.version_of(task)) return;
+    throw InputError((std::filesystem::path(request.folder) / journal_name).string(),
+                     "holds results from coband " + printable(held) + " that those from coband " +
+                         printable(shard.version_of(task)) + " would replace; choose another folder");
+  });
+  for_each_result(request.shards, [&](Task task, const Journal& shard) {
+    merged.write(task, shard.read(task).value(), shard.version_of(task));
+  });
+  folder.publish(whole);
   return Exit::done;
 }
 

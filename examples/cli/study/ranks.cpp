@@ -7,6 +7,7 @@
 #ifdef COBAND_WITH_MPI
 #include <mpi.h>
 
+#include <array>
 #include <chrono>
 #include <cstring>
 #include <future>
@@ -132,10 +133,13 @@ void answer(const Message& message, Backlog& backlog) {
 
 }  // namespace
 
-Ranks::Ranks() {
+Ranks::Ranks(const Shard& shard) {
   if (!launched_with_others()) return;
   int granted = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &granted);
+  std::array<std::int64_t, 2> extremes{shard.number, -shard.number};
+  MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
+  if (extremes[0] != -extremes[1]) return;
   if (granted < MPI_THREAD_SERIALIZED)
     throw std::runtime_error("this MPI cannot be used with threads; use --shard");
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
@@ -197,10 +201,11 @@ void Ranks::follow(int threads) {
 
 #else
 
-Ranks::Ranks() {
-  if (launched_with_others()) {
-    throw InputError(
-        "mpirun", "this coband was built without MPI; install Open MPI and build it again, or use --shard");
+Ranks::Ranks(const Shard& shard) {
+  if (shard.count == 1 && launched_with_others()) {
+    throw InputError("mpirun",
+                     "this coband was built without MPI; install Open MPI and build it again, or give each "
+                     "process its own --shard");
   }
 }
 

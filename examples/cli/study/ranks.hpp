@@ -9,7 +9,8 @@ namespace coband::cli {
 /// Rank 0 alone touches files. It hands tasks to the others as they ask, and works too.
 class Ranks {
  public:
-  Ranks();
+  /// Processes that were given different shards each work alone, as all do in a build without MPI.
+  explicit Ranks(const Shard& shard);
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
   ~Ranks();

@@ -6,6 +6,7 @@
 #include "cli/plot/gnuplot.hpp"
 #include "cli/plot/line_figure.hpp"
 #include "cli/study/csv_file.hpp"
+#include "cli/study/versions.hpp"
 #include "coband/scenario/comparison.hpp"
 
 namespace coband::cli {
@@ -49,8 +50,7 @@ void add_interval(CsvFile& table, const RunningMean<>& sample) {
   table.number(sample.mean()).number(sample.mean() - half_width).number(sample.mean() + half_width);
 }
 
-void write_drops(const std::filesystem::path& path, const Study& study, const Journal& journal) {
-  CsvFile table(path);
+void write_drops(CsvFile& table, const Study& study, const Journal& journal) {
   begin_header(table).text("drop").text("seed");
   for (const MetricName& name : metric_names) table.text(name.column);
   table.end_row();
@@ -65,7 +65,19 @@ void write_drops(const std::filesystem::path& path, const Study& study, const Jo
       }
     }
   }
-  table.commit();
+}
+
+void write_versions(CsvFile& table, const Study& study, const Journal& journal) {
+  begin_header(table).text("drop").text("version").end_row();
+  for (std::size_t point = 0; point < study.points(); ++point) {
+    for (std::size_t variant = 0; variant < study.variants.size(); ++variant) {
+      for (std::int64_t drop = 0; drop < study.drops; ++drop) {
+        const Task task = task_of(study, point, variant, drop);
+        if (!journal.covers(task)) continue;
+        begin_row(table, study, point, variant).count(drop).text(journal.version_of(task)).end_row();
+      }
+    }
+  }
 }
 
 Comparison compare_at(const Study& study, const Journal& journal, std::size_t point) {
@@ -80,9 +92,7 @@ Comparison compare_at(const Study& study, const Journal& journal, std::size_t po
   return comparison;
 }
 
-void write_summary(const std::filesystem::path& path, const Study& study,
-                   const std::vector<Comparison>& points) {
-  CsvFile table(path);
+void write_summary(CsvFile& table, const Study& study, const std::vector<Comparison>& points) {
   begin_header(table).text("drops");
   for (const MetricName& name : metric_names) add_interval_header(table, name.column);
   add_interval_header(table, "sum_rate_difference_bps");
@@ -97,12 +107,9 @@ void write_summary(const std::filesystem::path& path, const Study& study,
       table.end_row();
     }
   }
-  table.commit();
 }
 
-void write_differences(const std::filesystem::path& path, const Study& study,
-                       const std::vector<Comparison>& points) {
-  CsvFile table(path);
+void write_differences(CsvFile& table, const Study& study, const std::vector<Comparison>& points) {
   begin_header(table).text("minus").text("drops");
   for (const MetricName& name : metric_names) add_interval_header(table, name.column);
   table.end_row();
@@ -116,7 +123,6 @@ void write_differences(const std::filesystem::path& path, const Study& study,
       }
     }
   }
-  table.commit();
 }
 
 LineFigure figure_of(const Study& study, const std::vector<Comparison>& points, const MetricName& name) {
@@ -148,34 +154,54 @@ LineFigure figure_of(const Study& study, const std::vector<Comparison>& points, 
 }
 
 void write_figures(const std::filesystem::path& folder, const Study& study,
-                   const std::vector<Comparison>& points) {
+                   const std::vector<Comparison>& points, const Deliver& deliver) {
   if (study.figures.empty()) return;
   const bool can_draw = gnuplot_available();
   if (!can_draw) std::cerr << "coband: gnuplot is not installed, so the figures are left as .gp scripts\n";
   for (const MetricName& name : study.figures) {
-    const std::filesystem::path picture = folder / (std::string(name.figure) + ".svg");
+    const std::string stem(name.figure);
     const std::string script = line_figure_script(figure_of(study, points, name));
-    keep_script(script, picture);
-    if (can_draw) render_svg(script, picture);
+    OutputFile kept(folder / (stem + ".gp"));
+    kept.write(standalone_script(script, stem + ".svg"));
+    deliver(kept, stem + ".gp");
+    if (!can_draw) continue;
+    const std::filesystem::path path = folder / (stem + ".svg");
+    const auto picture = draft_svg(script, path);
+    deliver(*picture, stem + ".svg");
   }
 }
 
 }  // namespace
 
-void write_report(const std::filesystem::path& folder, const Study& study, const Journal& journal) {
-  write_drops(folder / "drops.csv", study, journal);
-  if (study.shard.count > 1) {
-    std::cout << "Shard " << study.shard.name() << " is in " << folder.string()
-              << ". `coband merge` joins the shards.\n";
-    return;
-  }
+void write_report(const std::filesystem::path& folder, const Study& study, const Journal& journal,
+                  const Deliver& deliver) {
+  const auto write_table = [&](const std::string& name, const auto& fill, const auto& source) {
+    OutputFile file(folder / name);
+    CsvFile table(file);
+    fill(table, study, source);
+    table.flush();
+    deliver(file, name);
+  };
+  if (journal.count_by_version().size() > 1) write_table(std::string(versions_name), write_versions, journal);
+  write_table("drops.csv", write_drops, journal);
+  if (study.shard.count > 1) return;
   std::vector<Comparison> points;
   for (std::size_t point = 0; point < study.points(); ++point)
     points.push_back(compare_at(study, journal, point));
-  write_summary(folder / "summary.csv", study, points);
-  write_differences(folder / "differences.csv", study, points);
-  write_figures(folder, study, points);
-  std::cout << "The results are in " << folder.string() << ".\n";
+  write_table("summary.csv", write_summary, points);
+  write_table("differences.csv", write_differences, points);
+  write_figures(folder, study, points, deliver);
+}
+
+std::vector<std::string> report_names(const Study& study) {
+  if (study.shard.count > 1) return {"drops.csv"};
+  std::vector<std::string> names{"drops.csv", "summary.csv", "differences.csv"};
+  const bool can_draw = !study.figures.empty() && gnuplot_available();
+  for (const MetricName& name : study.figures) {
+    names.push_back(std::string(name.figure) + ".gp");
+    if (can_draw) names.push_back(std::string(name.figure) + ".svg");
+  }
+  return names;
 }
 
 }  // namespace coband::cli

@@ -3,13 +3,14 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <iostream>
 #include <thread>
 
 #include "cli/common/checks.hpp"
 #include "cli/common/limits.hpp"
 #include "cli/study/folder.hpp"
 #include "cli/study/ranks.hpp"
-#include "cli/study/report.hpp"
+#include "cli/study/versions.hpp"
 
 namespace coband::cli {
 namespace {
@@ -54,19 +55,20 @@ Study requested_study(const StudyRequest& request) {
 
 Exit run_study(const StudyRequest& request) {
   flag_within("--threads", request.threads.value_or(1), 1, limits::threads);
-  Ranks ranks;
+  Ranks ranks(parse_shard("--shard", request.shard));
   const int threads = request.threads.value_or(ranks.several() ? 1 : usable_cores());
   if (!ranks.leads()) {
     Ranks::follow(threads);
     return Exit::done;
   }
   const Study study = requested_study(request);
-  const auto journal = claim_folder(request.folder, study);
+  Folder folder(request.folder, study, {COBAND_VERSION});
+  std::cerr << mixing_warning(folder.journal());
   {
-    Backlog backlog(*journal);
+    Backlog backlog(folder.journal());
     ranks.lead(study, backlog, threads);
   }
-  write_report(request.folder, study, *journal);
+  folder.publish(study);
   return Exit::done;
 }
 

@@ -81,6 +81,7 @@ struct Study {
   std::vector<Corridor> corridors{};
 
   // A folder's settings also record how it was made.
+  bool stored = false;
   std::string version = COBAND_VERSION;
   Shard shard{};
 
@@ -93,7 +94,11 @@ Study parse_study(std::string_view text, const Setting& overrides = {});
 /// The study as a study file, with every default filled in.
 std::string resolved_settings(const Study& study);
 
+/// Every key of the scenario behind one of `corridors`, in one spelling and order.
+std::string resolved_cell(const Study& study, std::size_t cell);
+
 /// Those lines of resolved settings on which the results depend: all but the shard and the figures' looks.
+/// Stored journals are signed with it, so what it keeps must not change.
 std::string fingerprint(const std::string& settings);
 
 }  // namespace coband::cli

@@ -183,7 +183,9 @@ std::vector<Corridor> build_corridors(const Study& study) {
 
 void read_provenance(const Setting& table, Study& study) {
   table.allow_only({"version", "shard"});
-  study.version = table.at("version").as_text();
+  study.stored = true;
+  study.version = read_caption(table.at("version"));
+  if (study.version.empty()) table.at("version").reject("must not be empty");
   const Setting& shard = table.at("shard");
   study.shard = parse_shard("line " + std::to_string(shard.line) + ": " + shard.path, shard.as_text());
 }
@@ -204,6 +206,14 @@ Shard parse_shard(std::string_view field, std::string_view text) {
                                 std::to_string(most_shards) + ", but is " + in_quotes(text));
   }
   return {shard.number == 0 ? shard.count : shard.number, shard.count};
+}
+
+std::string resolved_cell(const Study& study, std::size_t cell) {
+  const std::size_t point = cell / study.variants.size();
+  const Setting swept = study.sweep.of_steps ? Setting{} : swept_table(study.sweep, point);
+  const Setting companions = companions_at(study.sweep.companions, point, study.points());
+  const Variant& variant = study.variants[cell % study.variants.size()];
+  return resolve_scenario({&study.scenario, &study.overrides, &swept, &companions, &variant.scenario});
 }
 
 Study parse_study(std::string_view text, const Setting& overrides) {
