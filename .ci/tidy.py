@@ -68,9 +68,8 @@ def check(unit: Path, flags: list[str]) -> bool:
 
 
 def main(folder: Path, warnings: list[str]) -> bool:
-    system = subprocess.check_output(
-        ["pkg-config", "--cflags", "eigen3", "matio", "tomlplusplus", "ompi-c"], text=True
-    )
+    packages = ["eigen3", "matio", "hdf5-serial", "tomlplusplus", "ompi-c"]
+    system = subprocess.check_output(["pkg-config", "--cflags", *packages], text=True)
     flags = ["-std=c++20", "-mavx2", "-mfma", *warnings, *re.sub(r"(^| )-I", r"\1-isystem", system).split()]
     flags += [f"-I{ROOT / name}" for name in ("include", "examples", "tests")]
     flags += ['-DCOBAND_VERSION="0"', '-DCOBAND_SAMPLES=""', "-DCOBAND_WITH_MPI", "-DOMPI_SKIP_MPICXX"]

@@ -251,7 +251,10 @@ def test_version_4_and_gzip_read_like_the_plain_file(solve):
     half = len(PROGRAM) // 2
     assert solve(PROGRAM.replace("VER\n3", "VER\n4"))["x"] == expected
     assert solve(gzip.compress(PROGRAM.encode("utf-16")))["x"] == expected
-    assert solve(gzip.compress(PROGRAM[:half].encode()) + gzip.compress(PROGRAM[half:].encode()))["x"] == expected
+    assert (
+        solve(gzip.compress(PROGRAM[:half].encode()) + gzip.compress(PROGRAM[half:].encode()))["x"]
+        == expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -272,7 +275,12 @@ def test_a_bad_gzip_file_is_refused(coband, tmp_path, damage, cause):
 
 @pytest.mark.parametrize(
     ("name", "optimum"),
-    [("small.cbf.gz", 3), ("version-4.cbf", 3), ("log-in-watts.cbf", -58.864803), ("gams01-relaxed.cbf", 547.25768)],
+    [
+        ("small.cbf.gz", 3),
+        ("version-4.cbf", 3),
+        ("log-in-watts.cbf", -58.864803),
+        ("gams01-relaxed.cbf", 547.25768),
+    ],
 )
 def test_ordinary_programs(solve, test_data, name, optimum):
     result = solve((test_data / "faults" / name).read_bytes())

@@ -7,7 +7,16 @@ import pytest
 
 
 def compile_with(root, *flags):
-    words = [os.environ.get("CXX", "c++"), "-std=c++20", *flags, "-I", root / "include", "-fsyntax-only", "-xc++", "-"]
+    words = [
+        os.environ.get("CXX", "c++"),
+        "-std=c++20",
+        *flags,
+        "-I",
+        root / "include",
+        "-fsyntax-only",
+        "-xc++",
+        "-",
+    ]
     source = '#include "coband/core/require.hpp"\n'
     return subprocess.run(words, input=source, capture_output=True, text=True, check=False)
 
