@@ -125,9 +125,3 @@ def test_a_mistake_is_named_with_its_line(generate, tmp_path, text, message):
     assert "my scénario.toml" in error
     assert message in error
     assert not (tmp_path / "problem.json").exists()
-
-
-@pytest.mark.parametrize("header", ["[\x1bthz]", "[ =]", "[[.a]]"])
-def test_a_table_without_a_name_is_refused_by_line(coband, tmp_path, header):
-    (tmp_path / "bad.toml").write_text(f"users = 2\n{header}\n")
-    assert "line 2: not valid TOML: a table's name" in coband("solve", "bad.toml", status=2).stderr

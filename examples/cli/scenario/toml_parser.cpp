@@ -25,20 +25,6 @@ std::size_t end_of_string(std::string_view text, std::size_t start) {
   return text.size();
 }
 
-/// toml++ asserts, where its assertions are on, that a table's header starts with a key.
-void check_header(std::string_view text, std::size_t bracket) {
-  const std::size_t before = text.substr(0, bracket).find_last_not_of(" \t");
-  if (before != std::string_view::npos && text[before] != '\n') return;
-  const std::size_t first =
-      text.find_first_not_of(" \t", bracket + (text.substr(bracket).starts_with("[[") ? 2 : 1));
-  if (first == std::string_view::npos || std::isalnum(static_cast<unsigned char>(text[first])) != 0) return;
-  if (std::string_view("_-\"'").find(text[first]) != std::string_view::npos ||
-      static_cast<unsigned char>(text[first]) >= 0x80)
-    return;
-  throw InputError(line_at(text, bracket),
-                   "not valid TOML: a table's name must start with a letter, a digit or a quote");
-}
-
 /// toml++ recurses once for each part of a dotted key, without a limit, so depth is checked before it starts.
 /// Outside strings and comments it also takes ASCII for granted: a curly quote deserves a better message.
 void check_structure(std::string_view text) {
@@ -48,7 +34,6 @@ void check_structure(std::string_view text) {
     const char letter = text[at];
     if (letter == '"' || letter == '\'') at = end_of_string(text, at) - 1;
     if (letter == '#') at = std::min(text.find('\n', at), text.size()) - 1;
-    if (letter == '[' && brackets == 0) check_header(text, at);
     if (letter == '[' || letter == '{') ++brackets;
     if (letter == ']' || letter == '}') brackets = std::max(0, brackets - 1);
     if (letter == '.') ++dots;
