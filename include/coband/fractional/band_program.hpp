@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "coband/fractional/newton/beam_layout.hpp"
@@ -118,12 +119,12 @@ class BandProgram {
     Affine<Real> budget{1};
     for (Index k = 0; k < band().users(); ++k) {
       if (links_->closed(n, k) || !term_of(k).present) continue;
-      const Affine<Real> share = links_->open(n, k) ? writer.variable() : Affine<Real>{1};
+      Affine<Real> share = links_->open(n, k) ? writer.variable() : Affine<Real>{1};
       const Affine<Real> power = writer.variable();
       layout_.link(n, k) = {
           .variable = writer.reserve_variables(2 * directions),
           .cone = writer.add_cone(conic::ConeKind::rotated, {power, Real{0.5} * share}, 2 * directions)};
-      at(shares_, k * band().stations() + n) = share;
+      at(shares_, k * band().stations() + n) = std::move(share);
       budget -= power;
     }
     layout_.budget_rows.push_back(budget.terms().empty() ? absent : writer.add_nonnegative(budget));
