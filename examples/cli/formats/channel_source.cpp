@@ -175,7 +175,8 @@ class BlockFinder {
 
   static Axes axes_of(const JsonObject& keys, bool one_station) {
     if (const JsonValue* axes = keys.optional("axes")) return read_axes(*axes);
-    return one_station ? Axes{{.roles = {role::user}}, {.roles = {role::antenna}}} : default_axes();
+    if (!one_station) return default_axes();
+    return Axes{{.roles = {role::user}}, {.roles = {role::antenna}}};
   }
 
   KnownCounts counts_for(const JsonObject& keys, bool one_station) {
