@@ -7,6 +7,12 @@ target_link_libraries(coband_cli_settings INTERFACE
   coband::coband nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus
   PkgConfig::matio PkgConfig::libzip ZLIB::ZLIB)
 
+# Where GNU libiconv is installed, as from conda-forge, its header hides the C library's.
+find_library(COBAND_ICONV_LIBRARY iconv)
+if(COBAND_ICONV_LIBRARY)
+  target_link_libraries(coband_cli_settings INTERFACE ${COBAND_ICONV_LIBRARY})
+endif()
+
 # The files of a folder are compiled as one, since parsing Eigen takes longer than compiling most of them.
 # Those of methods/ each instantiate solvers, and stay apart so that they compile in parallel.
 function(coband_cli_part target)
