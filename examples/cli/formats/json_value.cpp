@@ -83,6 +83,7 @@ class Builder final : public nlohmann::json::json_sax_t {
         next.find("inf") != std::string::npos) {
       throw InputError(field, "must be a finite number, not NaN or infinity");
     }
+    if (text_.empty()) throw InputError(field, "is not valid JSON: unexpected end of input in an empty file");
     std::string_view cause = error.what();
     if (const std::size_t dash = cause.find(" - "); dash != std::string_view::npos)
       cause.remove_prefix(dash + 3);
