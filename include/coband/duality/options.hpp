@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coband/core/require.hpp"
+#include "coband/hybrid/analog.hpp"
 #include "coband/network/control.hpp"
 
 namespace coband {
@@ -16,6 +17,7 @@ struct DualityOptions {
   /// rate by less than a tenth of it.
   double tolerance = 1e-4;
   int max_steps = 2000;  ///< For the beams of one association.
+  AnalogStage analog = AnalogStage::automatic;
 };
 
 namespace detail {

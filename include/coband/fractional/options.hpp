@@ -1,6 +1,7 @@
 #pragma once
 
 #include "coband/core/require.hpp"
+#include "coband/hybrid/analog.hpp"
 #include "coband/hybrid/basis.hpp"
 #include "coband/network/control.hpp"
 
@@ -49,6 +50,8 @@ struct FpOptions {
   double gap = 1e-4;
   /// or after this many nodes.
   int max_nodes = 200;
+
+  AnalogStage analog = AnalogStage::automatic;
 };
 
 /// What the conic solver did during one solve.

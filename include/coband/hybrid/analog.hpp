@@ -11,6 +11,13 @@
 
 namespace coband {
 
+/// What a station's chains follow.
+enum class AnalogStage {
+  automatic,  ///< `optimised` on a band that is wide or has `rf_chains`, and otherwise `matched`.
+  matched,    ///< The users' channels, as in the paper.
+  optimised,  ///< The beams that the method wants, so F is chosen together with the association.
+};
+
 /// Chooses one station's analog weights F (antennas × users) from its channels (antennas × users). Each
 /// column must be zero, or have unit modulus on the antennas that the architecture wires to that chain and
 /// be zero elsewhere. Never called for a digital band.

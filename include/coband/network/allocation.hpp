@@ -17,20 +17,26 @@ enum class Status {
 /// Who serves whom on one band, and with what beams. Station n radiates F_n w_nk for user k.
 template <std::floating_point Real = double>
 struct BandAllocation {
-  LinkMask association{};                      ///< N × K.
-  std::vector<ComplexMatrix<Real>> analog{};   ///< F_n, antennas × chains. Empty on a digital band.
-  std::vector<ComplexMatrix<Real>> digital{};  ///< Chains × users; column k is w_nk, in √W.
+  LinkMask association{};                     ///< N × K.
+  std::vector<ComplexMatrix<Real>> analog{};  ///< F_n, antennas × chains. Empty on a digital band.
+  /// Chains × users; column k is w_nk, in √W. A wide band has S K I columns: see `Band::stream_column`.
+  std::vector<ComplexMatrix<Real>> digital{};
+  /// On a wide band, receive antennas × those columns. A stream is read as cᴴy, with c scaled to unit length.
+  ComplexMatrix<Real> combiner{};
 };
 
 /// What an allocation delivers on a problem's channels.
 template <std::floating_point Real = double>
 struct Rates {
-  Matrix<Real> sinr{};               ///< Bands × users, linear.
+  /// Bands × users, linear. On a wide band, the one SINR that would carry as much as the user's streams.
+  Matrix<Real> sinr{};
   Vector<Real> rate_bps{};           ///< Each user's, over all bands, after the airtime lost to handovers.
   Real sum_rate_bps = 0;             ///< Unweighted.
-  Real objective_bps = 0;            ///< Weighted, less the price of the handovers.
+  Real objective_bps = 0;            ///< The problem's objective, less the price of the handovers.
   int handovers = 0;                 ///< Over all bands and users.
   std::vector<Index> users_short{};  ///< Those below their minimum rate.
+  std::vector<Vector<Real>> stream_sinr{};  ///< For each band, in the order of `Band::stream_column`.
+  std::vector<Index> users_left_out{};      ///< Those whom a fair objective counts, but who get no rate.
 };
 
 /// A solver's state after one step.

@@ -17,6 +17,8 @@ enum class Constraint {
   cluster_size,
   keep,
   min_rate,
+  station_load,  ///< `max_users`, or `rf_chains` as a limit on users.
+  phase_steps,   ///< `phase_bits`
 };
 
 /// One broken constraint. An index that does not apply is -1.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <limits>
 #include <numbers>
 #include <vector>
 
@@ -23,6 +24,7 @@ Real nats(Real sinr) {
 
 struct Station {
   Index dimensions = 0;  ///< Of the space in which it can send. 0 if it reaches nobody.
+  Index room = std::numeric_limits<Index>::max();  ///< The most users that it may serve.
 };
 
 /// Streams that disturb each other.
@@ -61,6 +63,11 @@ struct NetworkBand {
     Index most = 0;
     for (const Station& site : sites) most = std::max(most, site.dimensions);
     return most;
+  }
+
+  /// Whether any station has too little room for all users.
+  [[nodiscard]] bool limits_load() const {
+    return std::any_of(sites.begin(), sites.end(), [&](const Station& site) { return site.room < users(); });
   }
 
   /// Whether a cluster has the dimensions to null all other streams, and there are others to choose from.

@@ -8,6 +8,7 @@
 
 #include "coband/association/penalty.hpp"
 #include "coband/fractional/options.hpp"
+#include "coband/hybrid/analog.hpp"
 #include "coband/network/allocation.hpp"
 #include "coband/network/control.hpp"
 #include "coband/network/problem.hpp"
@@ -48,6 +49,7 @@ struct MethodOptions {
   std::optional<int> max_steps{};
   FpOptions fractional{};  ///< What only fp-mm and fp-bnb have. The members above override its own.
   MmPenalty penalty{};
+  AnalogStage analog = AnalogStage::automatic;
 };
 
 /// Any of the library's solvers, with a `Tracker`. It owns a workspace: reuse it, on one thread at a time.
