@@ -18,7 +18,6 @@ TEST_CASE("the product kernels agree with Eigen at every remainder of their bloc
       if (columns > 2) a.col(1).setZero();
       CHECK(detail::adjoint_product(b, {0, 1, 2}, a).isApprox(b.adjoint().lazyProduct(a)));
       CHECK(detail::gram_matrix(a).isApprox(a.adjoint().lazyProduct(a)));
-      CHECK(detail::sparse_product(a, c).isApprox(a.lazyProduct(c)));
     }
   }
 }

@@ -83,7 +83,7 @@ TEST_CASE("a bad problem is refused by the name of its field") {
   CHECK(field_after([](auto& p, auto&) { p.min_rate_bps.setConstant(4, nan); }) == "min_rate_bps[0]");
   CHECK(field_after([](auto& p, auto&) { p.handover_price_bps = -1; }) == "handover_price_bps");
   CHECK(field_after([](auto&, auto& b) { b.channels[2](5, 3) = {0, nan}; }) == "bands[1].channels[2][3][5]");
-  CHECK(field_after([](auto&, auto& b) { b.channels[1].setOnes(5, 4); }) == "bands[1].channels[1]");
+  CHECK(field_after([](auto&, auto& b) { b.channels[1].setOnes(6, 5); }) == "bands[1].channels[1]");
   CHECK(field_after([](auto&, auto& b) { b.channels[0] *= 1e200; }) == "bands[1].channels[0]");
   CHECK(field_after([](auto&, auto& b) { b = test::rayleigh_band(1, {.users = 5}); }) == "bands[1].channels");
   CHECK(field_after([](auto&, auto& b) { b.power_w(1) = -1; }) == "bands[1].power_w[1]");

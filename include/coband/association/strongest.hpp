@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
+#include <limits>
 
+#include "coband/association/seating.hpp"
 #include "coband/network/flat_problem.hpp"
 #include "coband/network/links.hpp"
 
@@ -12,6 +15,7 @@ namespace coband::detail {
 /// `least_merit` earns a place.
 template <AssociationRules Rules, std::floating_point Real>
 void choose_best_stations(const Rules& band, const Matrix<Real>& merit, Real least_merit, LinkMask& chosen) {
+  if (needs_seating(band)) return seat_users(band, merit, least_merit, chosen);
   chosen.setConstant(band.stations(), band.users(), false);
   for (Index k = 0; k < band.users(); ++k) {
     const int keeps = required_keeps(band, band.allowed, k);
@@ -50,8 +54,11 @@ LinkMask strongest_stations(const NetworkBand<Real>& band) {
 template <std::floating_point Real>
 LinkMask feasible_part(const NetworkBand<Real>& band, const LinkMask& wanted) {
   Matrix<Real> merit = band.link_gain;
+  const bool seated = needs_seating(band);
   for (Index link = 0; link < merit.size(); ++link) {
-    if (!wanted(link)) merit(link) = -1;
+    // Unwanted links stay in order, for a user who must have one.
+    if (!wanted(link))
+      merit(link) = seated ? -1 - 1 / std::max(merit(link), std::numeric_limits<Real>::min()) : -1;
   }
   return best_stations(band, merit);
 }

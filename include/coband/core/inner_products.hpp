@@ -249,14 +249,4 @@ ComplexMatrix<Real> gram_matrix(const ComplexMatrix<Real>& a) {
   return gram;
 }
 
-/// A B, skipping the zero columns of B: a station's beams are zero for most users.
-template <std::floating_point Real>
-ComplexMatrix<Real> sparse_product(const ComplexMatrix<Real>& a, const ComplexMatrix<Real>& b) {
-  ComplexMatrix<Real> product = ComplexMatrix<Real>::Zero(a.rows(), b.cols());
-  for (Index j = 0; j < b.cols(); ++j) {
-    if (!column_is_zero(b, j)) combine_columns(a, b.col(j).data(), product.col(j).data());
-  }
-  return product;
-}
-
 }  // namespace coband::detail

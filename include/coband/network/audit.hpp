@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -49,11 +51,12 @@ struct Findings {
 template <std::floating_point Real>
 bool fits_architecture(const Band<Real>& band, const BandAllocation<Real>& served, Index station) {
   if (band.architecture == Architecture::digital) return served.analog.empty();
-  if (served.analog.empty() || at(served.analog, station).cols() > band.users()) return false;
+  if (served.analog.empty() || at(served.analog, station).cols() > band.chains(station)) return false;
   const auto& analog = at(served.analog, station);
+  const Index chains = band.rf_chains.size() != 0 ? band.chains(station) : analog.cols();
   for (Index chain = 0; chain < analog.cols(); ++chain) {
     if (column_is_zero(analog, chain)) continue;
-    const auto wired = wired_antennas(band.architecture, chain, analog.cols(), analog.rows());
+    const auto wired = wired_antennas(band.architecture, chain, chains, analog.rows());
     for (Index m = 0; m < analog.rows(); ++m) {
       const Real modulus = m >= wired.first && m < wired.first + wired.count ? 1 : 0;
       if (std::abs(std::abs(analog(m, chain)) - modulus) > constraint_tolerance<Real>) return false;
@@ -63,20 +66,44 @@ bool fits_architecture(const Band<Real>& band, const BandAllocation<Real>& serve
 }
 
 template <std::floating_point Real>
+bool fits_phase_steps(const ComplexMatrix<Real>& analog, int bits) {
+  // As a share of a step; or in radians, where the steps are finer than the scalar.
+  const Real step = phase_step<Real>(bits);
+  const Real slack = std::max(static_cast<Real>(1e-4) * step, 16 * std::numeric_limits<Real>::epsilon());
+  return std::all_of(analog.data(), analog.data() + analog.size(), [&](std::complex<Real> weight) {
+    return weight == std::complex<Real>{} || std::abs(std::remainder(std::arg(weight), step)) <= slack;
+  });
+}
+
+template <std::floating_point Real>
 void audit_stations(const Band<Real>& band, const BandAllocation<Real>& served, Findings& findings) {
   for (Index n = 0; n < band.stations(); ++n) {
     if (!fits_architecture(band, served, n)) {
       findings.add(Constraint::analog_weights, n, -1, "the analog weights do not fit the architecture");
     }
-    const ComplexMatrix<Real> waveforms = radiated(served, n);
-    const Real power_w = waveforms.squaredNorm();
+    if (band.phase_bits && !served.analog.empty() &&
+        !fits_phase_steps(at(served.analog, n), *band.phase_bits)) {
+      findings.add(Constraint::phase_steps, n, -1, "a phase lies between the steps that phase_bits allows");
+    }
+    if (const Index load = served.association.row(n).count(); load > station_room(band, n)) {
+      findings.add(Constraint::station_load, n, -1,
+                   "serves " + std::to_string(load) + " users, but " + room_key(band, n) +
+                       " leaves room for " + std::to_string(station_room(band, n)));
+    }
+    Vector<Real> sent_w = Vector<Real>::Zero(band.users());
+    ComplexVector<Real> waveform(band.antennas(n));
+    for (const Index j : nonzero_columns(at(served.digital, n))) {
+      radiate(served, n, j, waveform.data());
+      sent_w(j / band.streams % band.users()) += squared_length(waveform.data(), waveform.size());
+    }
+    const Real power_w = sent_w.sum();
     if (!(power_w <= band.power_w(n) * (1 + constraint_tolerance<Real>))) {
       findings.add(Constraint::power_budget, n, -1,
                    "radiates " + to_text(static_cast<double>(power_w)) + " W on a budget of " +
                        to_text(static_cast<double>(band.power_w(n))) + " W");
     }
     for (Index k = 0; k < band.users(); ++k) {
-      if (!served.association(n, k) && !column_is_zero(waveforms, k)) {
+      if (!served.association(n, k) && sent_w(k) > 0) {
         findings.add(Constraint::idle_link, n, k, "carries power but does not serve");
       }
     }

@@ -32,6 +32,9 @@ Band<Real> flat_band(const NetworkBand<Real>& band) {
       .previous_association = band.previous_association,
       .handover_cost = band.handover_cost,
       .keep = band.keep};
+  if (band.limits_load()) flat.max_users.resize(band.stations());
+  for (Index n = 0; n < flat.max_users.size(); ++n)
+    flat.max_users(n) = static_cast<int>(station_room(band, n));
   const bool reradiates = disturbance.has_coherent() || disturbance.has_incoherent();
   if (reradiates) flat.reradiation.resize(band.stations(), band.users());
   for (Index n = 0; n < band.stations(); ++n) {

@@ -47,6 +47,9 @@ struct NetworkBand {
   LinkMask previous_association{};
   Real handover_cost = 0;
   int keep = 0;
+  /// Users who must be served, and count on a seat on this band: see `guarantee_seats`. Weakest first.
+  std::vector<Index> guaranteed{};
+  Real ceiling_nats = std::numeric_limits<Real>::infinity();  ///< The most that one stream carries.
 
   Matrix<Real> link_gain{};  ///< Stations × users: |h|² before the analog stage, or 0 without a budget.
   Matrix<Real> link_snr{};  ///< Stations × users: |e|², as a mean over the user's streams and the carriers.
@@ -82,9 +85,18 @@ struct NetworkBand {
     return 2 * streams() >= total;
   }
 
+  [[nodiscard]] bool has_ceiling() const { return ceiling_nats < std::numeric_limits<Real>::max(); }
+  [[nodiscard]] Real ceiling_sinr() const { return std::expm1(ceiling_nats); }
+  [[nodiscard]] Real carried_nats(Real sinr) const { return std::min(nats(sinr), ceiling_nats); }
+
   /// What a stream carries for each nat of log(1 + SINR), at full airtime.
   [[nodiscard]] Real bps_per_nat() const { return carrier_bandwidth_hz * std::numbers::log2e_v<Real>; }
 };
+
+template <std::floating_point Real>
+Index station_room(const NetworkBand<Real>& band, Index station) {
+  return std::min(at(band.sites, station).room, band.users());
+}
 
 /// Handover costs and the price are what the `Handover` mode tells the optimiser.
 template <std::floating_point Real>

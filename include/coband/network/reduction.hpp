@@ -102,12 +102,13 @@ class Reduction {
         .keep = band.keep};
     resize(added.sites, band.stations());
     resize(added.carriers.emplace_back().channels, band.stations());
+    for (Index n = 0; n < band.stations(); ++n) at(added.sites, n).room = station_room(band, n);
     added.link_gain.setZero(band.stations(), band.users());
     added.link_snr.setZero(band.stations(), band.users());
     for (Index n = 0; n < band.stations(); ++n) {
       Real received = 0;
       for (Index k = 0; k < band.users() && band.power_w(n) > 0; ++k) {
-        added.link_gain(n, k) = squared_length(column(at(band.channels, n), k), band.antennas());
+        added.link_gain(n, k) = squared_length(column(at(band.channels, n), k), band.antennas(n));
         received +=
             added.link_gain(n, k) * (band.power_w(n) / band.noise_w) * added.disturbance.coupling(n, n, k);
       }
@@ -136,12 +137,11 @@ class Reduction {
 
   /// Adds F to a plan whose beams are w, and scores it.
   Allocation<Real> finish(Plan<Real> plan, const Supervisor& supervisor) {
-    Matrix<Real> sinr(length(plan), problem_->users());
+    std::vector<Vector<Real>> sinr;
     for (Index b = 0; b < length(plan); ++b) {
       const Band<Real>& band = at(problem_->bands, b);
       if (band.architecture != Architecture::digital) at(plan, b).analog = std::move(at(analog_, b));
-      const Reception<Real> received = receive_within_budgets(band, at(plan, b));
-      for (Index k = 0; k < band.users(); ++k) sinr(b, k) = received.sinr(k);
+      sinr.push_back(receive_within_budgets(band, at(plan, b)).sinrs());
     }
     Allocation<Real> allocation;
     set_rates(allocation, tally(*problem_, plan, sinr));

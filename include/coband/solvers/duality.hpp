@@ -47,7 +47,7 @@ class DualitySolver {
     });
     // Compared on the terms that the optimiser was given, which may leave handovers out.
     const auto merit_of = [&](const detail::Plan<Real>& plan, const Rates<Real>& rates) {
-      return detail::merit(problem, detail::tally(problem, plan, rates.sinr, options_.handover));
+      return detail::merit(problem, detail::tally(problem, plan, rates.stream_sinr, options_.handover));
     };
     if (feasible && !merit_of(refined.bands, refined).beats(merit_of(start.bands, start_rates))) {
       refined.bands = start.bands;

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <numeric>
+#include <tuple>
+#include <vector>
+
+#include "coband/network/network.hpp"
+#include "coband/network/seats.hpp"
+
+namespace coband::detail {
+
+/// Whether a link could deliver anything in this window.
+template <std::floating_point Real>
+bool can_carry(const NetworkBand<Real>& band, Index station, Index user) {
+  return band.allowed(station, user) && band.link_gain(station, user) > 0 &&
+         !(band.handover_cost >= 1 && is_new_link(band, station, user));
+}
+
+/// Finds a band with a seat for as many as can be of the users who must be served: first those with a minimum
+/// rate, then those whom a fair objective counts, the strongest first. The objective stops counting the rest.
+/// `link_bps` says what each band's links would carry alone (stations × users).
+template <std::floating_point Real>
+void guarantee_seats(Network<Real>& network, const std::vector<Matrix<Real>>& link_bps) {
+  struct Place {
+    Index band = 0, station = 0;
+  };
+  std::vector<Place> places;
+  std::vector<Index> room;
+  std::vector<int> first_place;
+  for (Index b = 0; b < length(network.bands); ++b) {
+    first_place.push_back(static_cast<int>(places.size()));
+    for (Index n = 0; n < at(network.bands, b).stations(); ++n) {
+      places.push_back({b, n});
+      room.push_back(station_room(at(network.bands, b), n));
+    }
+  }
+  Seats seats(room);
+  Utility<Real>& utility = network.utility;
+  std::vector<Index> waiting;
+  std::vector<char> keeps(static_cast<std::size_t>(network.users()));
+  Vector<Real> best_bps = Vector<Real>::Zero(network.users());
+  for (Index k = 0; k < network.users(); ++k) {
+    for (Index b = 0; b < length(network.bands); ++b) {
+      const NetworkBand<Real>& band = at(network.bands, b);
+      best_bps(k) = std::max(best_bps(k), at(link_bps, b).col(k).maxCoeff());
+      std::vector<int> options = keepable_stations(band, band.allowed, k);
+      for (int& n : options) n += at(first_place, b);
+      for (int kept = required_keeps(band, band.allowed, k); kept > 0; --kept)
+        at(keeps, k) = seats.demand(k, options);
+    }
+    const bool needy = utility.min_rate_bps(k) > 0 || (utility.is_fair() && utility.weights(k) > 0);
+    if (needy && !at(keeps, k)) waiting.push_back(k);
+  }
+  const auto priority = [&](Index k) {
+    return std::tuple(utility.min_rate_bps(k) > 0, utility.weights(k), best_bps(k), -k);
+  };
+  std::sort(waiting.begin(), waiting.end(), [&](Index a, Index b) { return priority(a) > priority(b); });
+
+  for (const Index k : waiting) {
+    std::vector<int> options;
+    for (int p = 0; p < length(places); ++p) {
+      if (can_carry(at(network.bands, at(places, p).band), at(places, p).station, k)) options.push_back(p);
+    }
+    const auto merit = [&](int p) {
+      const auto [b, n] = at(places, p);
+      const NetworkBand<Real>& band = at(network.bands, b);
+      return std::tuple(!(network.charges_handovers(band) && is_new_link(band, n, k)), at(link_bps, b)(n, k),
+                        -p);
+    };
+    std::sort(options.begin(), options.end(), [&](int a, int b) { return merit(a) > merit(b); });
+    if (!seats.demand(k, options) && utility.is_fair()) utility.weights(k) = 0;
+  }
+  utility.settle_objective();
+  seats.for_each([&](Index k, int p) {
+    if (!at(keeps, k)) at(network.bands, at(places, p).band).guaranteed.push_back(k);
+  });
+  for (NetworkBand<Real>& band : network.bands) std::reverse(band.guaranteed.begin(), band.guaranteed.end());
+}
+
+}  // namespace coband::detail
