@@ -163,7 +163,6 @@ def test_a_cell_that_is_not_a_matrix_for_each_station_is_refused(refusal, tmp_pa
         "row or column": cell_of(*H[0], shape=(2, 2)),
         "text": cell_of(H[0], "note"),
         "empty": cell_of(H[0], np.zeros((0, 0))),
-        "same number of antennas": cell_of(H[0], H[1, :, :3]),
         "same number of users": cell_of(H[0], H[1, :3]),
     }
     for cause, cell in cells.items():
@@ -269,7 +268,6 @@ def test_inline_mistakes_say_what_to_do(refusal):
     assert '"weights": [1]' in refusal(problem_of(band_of(H[:, 0], power_w=[1, 1, 1])))
     assert "without quotes" in refusal(problem_of(band_of([[[["1.5", "0.1"]]]])))
     assert "without quotes" in refusal(problem_of(band_of(H, noise_w="1e-3")))
-    assert "same number of antennas" in refusal(problem_of(band_of([pairs(H[0]), pairs(H[1, :, :3])])))
 
 
 def test_the_limit_on_a_problem_comes_before_any_array_is_loaded(refusal, tmp_path):
@@ -349,7 +347,6 @@ def test_sionnas_default_output_is_read_whole(gives, shared, test_data):
         ("m73_object", "object"),
         ("one-user-squeezed", '"weights": [1]'),
         ("quoted-numbers", "without quotes"),
-        ("unequal-arrays", "same number of antennas"),
     ],
 )
 def test_reference_files_that_are_refused_say_what_to_do(refusal, shared, name, advice):

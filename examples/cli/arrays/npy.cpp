@@ -110,10 +110,15 @@ std::string npy_file(const std::string& type, const Shape& shape, std::string_vi
 }
 
 template <class Number>
+std::string npy_file(const std::string& type, const Shape& shape, const std::vector<Number>& numbers) {
+  return npy_file(
+      native_order + type, shape,
+      std::string_view(reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(Number)));
+}
+
+template <class Number>
 std::string npy_file(const std::string& type, const Table& table) {
-  const std::vector<Number> numbers(table.numbers.begin(), table.numbers.end());
-  return npy_file(native_order + type, table.shape,
-                  {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(Number)});
+  return npy_file(type, table.shape, std::vector<Number>(table.numbers.begin(), table.numbers.end()));
 }
 
 StoredArray describe_npy(const std::string& header, std::size_t file_bytes) {
@@ -168,7 +173,7 @@ bool npy_holds_no_numbers(const ByteSource& source) {
 std::string to_npy(const Table& table) {
   if (table.kind == Table::Kind::truth) return npy_file<std::uint8_t>("b1", table);
   if (table.kind == Table::Kind::whole) return npy_file<std::int64_t>("i8", table);
-  return npy_file<double>(table.kind == Table::Kind::complex ? "c16" : "f8", table);
+  return npy_file(table.kind == Table::Kind::complex ? "c16" : "f8", table.shape, table.numbers);
 }
 
 std::string to_npy(const std::string& text) {

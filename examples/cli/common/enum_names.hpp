@@ -22,6 +22,8 @@ inline constexpr NameList<3> enum_names<Architecture>{"fully_connected", "partia
 template <>
 inline constexpr NameList<2> enum_names<Reradiation>{"coherent", "incoherent"};
 template <>
+inline constexpr NameList<3> enum_names<Objective>{"sum_rate", "proportional_fair", "max_min"};
+template <>
 inline constexpr NameList<3> enum_names<Handover>{"cost", "weighted", "ignore"};
 template <>
 inline constexpr NameList<2> enum_names<Status>{"solved", "min_rate_unmet"};

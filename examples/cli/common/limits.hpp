@@ -7,8 +7,10 @@ namespace coband::cli::limits {
 
 inline constexpr std::ptrdiff_t bands = 64;
 inline constexpr std::ptrdiff_t users = 2048;
-inline constexpr std::ptrdiff_t stations = 2048;                            ///< On one band.
-inline constexpr std::ptrdiff_t antennas = 65536;                           ///< On one station.
+inline constexpr std::ptrdiff_t stations = 2048;   ///< On one band.
+inline constexpr std::ptrdiff_t antennas = 65536;  ///< Or chains, on one station.
+inline constexpr std::ptrdiff_t subcarriers = 65536;
+inline constexpr std::ptrdiff_t receive_antennas = 1024;                    ///< On one user.
 inline constexpr std::ptrdiff_t channel_entries = std::ptrdiff_t{1} << 27;  ///< Over all bands: 2 GiB.
 inline constexpr int threads = 1024;
 inline constexpr int nesting = 32;                                   ///< Of brackets in a file.

@@ -89,6 +89,10 @@ std::string in_quotes(std::string_view text) {
   return '"' + printable(text) + '"';
 }
 
+std::string counted(std::ptrdiff_t count, const std::string& noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
 std::string comma_separated(Names names) {
   std::string list;
   for (const std::string_view name : names) list += (list.empty() ? "" : ", ") + printable(name);

@@ -26,6 +26,9 @@ std::string printable(std::string_view text);
 /// `printable` text in double quotes, for a message.
 std::string in_quotes(std::string_view text);
 
+/// "1 user", "2 users".
+std::string counted(std::ptrdiff_t count, const std::string& noun);
+
 /// "a, b, c".
 std::string comma_separated(Names names);
 

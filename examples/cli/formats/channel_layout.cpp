@@ -11,8 +11,17 @@
 namespace coband::cli {
 namespace {
 
-constexpr std::array<std::string_view, role::count> role_names{"station", "user", "antenna", "part"};
-constexpr PerRole role_limits{limits::stations, limits::users, limits::antennas, 2};
+constexpr std::array<std::string_view, role::count> role_names{"station", "user",       "antenna",
+                                                               "part",    "subcarrier", "receive_antenna"};
+constexpr PerRole role_limits{limits::stations,    limits::users,           limits::antennas, 2,
+                              limits::subcarriers, limits::receive_antennas};
+
+/// The roles whose counts a band states, each in a key that is the plural of its name.
+constexpr std::array wide_roles{role::subcarrier, role::receive_antenna};
+
+std::string key_of(std::size_t played) {
+  return in_quotes(std::string(role_names.at(played)) + "s");
+}
 
 PerRole one_of_each() {
   PerRole counts{};
@@ -22,10 +31,6 @@ PerRole one_of_each() {
 
 bool plays(const Axis& axis, std::size_t wanted) {
   return std::find(axis.roles.begin(), axis.roles.end(), wanted) != axis.roles.end();
-}
-
-bool has_role(const Axes& axes, std::size_t wanted) {
-  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) { return plays(axis, wanted); });
 }
 
 Axis read_axis(const JsonValue& value, const Axes& before) {
@@ -58,12 +63,6 @@ std::string label_of(const Axis& axis) {
   return axis.roles.empty() ? std::to_string(axis.held_at) : text;
 }
 
-std::string in_brackets(const Axes& axes) {
-  std::string text;
-  for (const Axis& axis : axes) text += "[" + label_of(axis) + "]";
-  return text;
-}
-
 std::string as_json(const Axes& axes) {
   std::string text;
   for (const Axis& axis : axes)
@@ -75,6 +74,8 @@ std::string as_json(const Axes& axes) {
 std::ptrdiff_t known_count(std::size_t played, const KnownCounts& known) {
   if (played == role::station) return known.stations;
   if (played == role::user) return known.users;
+  if (played == role::subcarrier) return known.subcarriers;
+  if (played == role::receive_antenna) return known.receive_antennas;
   return played == role::part ? 2 : 0;
 }
 
@@ -83,7 +84,43 @@ bool agrees(const PerRole& counts, const KnownCounts& known) {
     return expected == 0 || count == expected;
   };
   return fits(counts[role::station], known.stations) && fits(counts[role::user], known.users) &&
-         fits(counts[role::station] * counts[role::user], known.links);
+         fits(counts[role::station] * counts[role::user], known.links) &&
+         fits(counts[role::subcarrier], known.subcarriers) &&
+         fits(counts[role::receive_antenna], known.receive_antennas);
+}
+
+/// How to give one more of the counts that share an axis.
+std::string missing_count(const Axis& axis, const KnownCounts& known) {
+  if (plays(axis, role::station) && known.stations == 0) return R"(stations; add "stations" beside "axes")";
+  for (const std::size_t played : wide_roles) {
+    if (plays(axis, played) && known_count(played, known) == 0)
+      return std::string(role_names.at(played)) + "s; add " + key_of(played) + " to the band";
+  }
+  return "users; give weights as a list";
+}
+
+void require_stated_counts(const Shape& shape, const Axes& axes, const PerRole& counts,
+                           const KnownCounts& known) {
+  for (const std::size_t played : wide_roles) {
+    const std::ptrdiff_t stated = known_count(played, known);
+    if (stated == 0 || stated == counts.at(played)) continue;
+    const std::string axis = in_quotes(role_names.at(played));
+    const std::string key = ", but the band's " + key_of(played) + " is " + std::to_string(stated);
+    if (!has_role(axes, played)) throw InputError("axes", "names no " + axis + key);
+    throw InputError("shape", "is " + describe(shape) + ", which as " + in_brackets(axes) + " has " +
+                                  std::to_string(counts.at(played)) + " on the axis " + axis + key +
+                                  (stated == 1 ? ", as it is by default" : ""));
+  }
+}
+
+/// For a message: what a shape has to fit.
+std::string other_keys(const KnownCounts& known) {
+  std::string text;
+  for (const std::size_t played : wide_roles) {
+    if (const std::ptrdiff_t stated = known_count(played, known); stated != 0)
+      text += key_of(played) + ": " + std::to_string(stated) + " and ";
+  }
+  return text + "the other lists";
 }
 
 /// Divides an axis among its roles. If it has several, the counts of all but one must be known.
@@ -106,11 +143,7 @@ void share_axis(const Axis& axis, std::ptrdiff_t length, const KnownCounts& know
     given += (given.empty() ? "" : " and ") + std::to_string(count) + " ";
     given.append(role_names.at(played)).append("s");
   }
-  if (open.size() > 1) {
-    throw InputError("axes", name + (plays(axis, role::station) && known.stations == 0
-                                         ? R"( needs the number of stations; add "stations" beside "axes")"
-                                         : " needs the number of users; give weights as a list"));
-  }
+  if (open.size() > 1) throw InputError("axes", name + " needs the number of " + missing_count(axis, known));
   if (open.empty() ? length != product : length % product != 0) {
     throw InputError(
         "axes", name + " has length " + std::to_string(length) + ", which does not divide among " + given);
@@ -139,8 +172,31 @@ std::ptrdiff_t channel_entries(const PerRole& counts) {
   return product / counts[role::part];
 }
 
-Axes default_axes() {
-  return {{.roles = {role::station}}, {.roles = {role::user}}, {.roles = {role::antenna}}};
+Axes default_axes(const KnownCounts& known) {
+  if (!known.is_wide())
+    return {{.roles = {role::station}}, {.roles = {role::user}}, {.roles = {role::antenna}}};
+  return {{.roles = {role::subcarrier}},
+          {.roles = {role::station}},
+          {.roles = {role::user}},
+          {.roles = {role::receive_antenna}},
+          {.roles = {role::antenna}}};
+}
+
+KnownCounts with_defaults(KnownCounts known) {
+  if (!known.is_wide()) return known;
+  known.subcarriers = std::max<std::ptrdiff_t>(known.subcarriers, 1);
+  known.receive_antennas = std::max<std::ptrdiff_t>(known.receive_antennas, 1);
+  return known;
+}
+
+bool has_role(const Axes& axes, std::size_t wanted) {
+  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) { return plays(axis, wanted); });
+}
+
+std::string in_brackets(const Axes& axes) {
+  std::string text;
+  for (const Axis& axis : axes) text += "[" + label_of(axis) + "]";
+  return text;
 }
 
 Axes read_axes(const JsonValue& value) {
@@ -191,6 +247,7 @@ ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const K
       layout.strides.at(played) = stride;
     }
   }
+  require_stated_counts(shape, axes, layout.counts, known);
   return layout;
 }
 
@@ -217,12 +274,12 @@ Axes surviving_axes(const Shape& shape, const Axes& axes, const KnownCounts& kno
   if (readings.size() == 1) return readings.begin()->second;
   const std::string fault = "is " + describe(shape) + ", but " + in_brackets(axes) + " was expected, and ";
   if (readings.empty()) {
-    if (shape.size() == 2 && known.stations > 1 && !has_role(axes, role::part)) {
+    if (shape.size() == 2 && known.stations > 1 && !has_role(axes, role::part) && !known.is_wide()) {
       throw InputError("shape",
                        fault + "no missing axis of length one makes it fit the other lists. " +
                            R"(If stations and antennas share an axis, name it "station*antenna" in "axes")");
     }
-    throw InputError("shape", fault + "no missing axis of length one makes it fit the other lists");
+    throw InputError("shape", fault + "no missing axis of length one makes it fit " + other_keys(known));
   }
   throw InputError(
       "shape", fault + "the other lists do not tell which axis is missing. Keep the axis of length one, " +

@@ -9,7 +9,7 @@
 #include "cli/arrays/shape.hpp"
 #include "cli/formats/json_value.hpp"
 
-// Which axes of a stored array are the stations, the users and the antennas.
+// Which axes of a stored array are the stations, the users, the antennas and so on.
 namespace coband::cli {
 
 /// What an axis can stand for. `part` is the real part at index 0 and the imaginary part at index 1.
@@ -18,7 +18,9 @@ inline constexpr std::size_t station = 0;
 inline constexpr std::size_t user = 1;
 inline constexpr std::size_t antenna = 2;
 inline constexpr std::size_t part = 3;
-inline constexpr std::size_t count = 4;
+inline constexpr std::size_t subcarrier = 4;
+inline constexpr std::size_t receive_antenna = 5;
+inline constexpr std::size_t count = 6;
 }  // namespace role
 
 using PerRole = std::array<std::ptrdiff_t, role::count>;
@@ -38,22 +40,35 @@ struct ChannelLayout {
   std::ptrdiff_t first = 0;
 };
 
-/// What a band's other lists give away about its size. 0 where they say nothing.
+/// What a band's other keys give away about its size. 0 where they say nothing.
 struct KnownCounts {
   std::ptrdiff_t stations = 0;
   std::ptrdiff_t users = 0;
   std::ptrdiff_t links = 0;  ///< Stations times users.
+  std::ptrdiff_t subcarriers = 0;
+  std::ptrdiff_t receive_antennas = 0;
+
+  [[nodiscard]] bool is_wide() const { return subcarriers != 0 || receive_antennas != 0; }
 };
 
-/// Station, user, antenna.
-Axes default_axes();
+/// Station, user, antenna; or on a wide band subcarrier, station, user, receive antenna, antenna.
+Axes default_axes(const KnownCounts& known);
+
+/// The counts that go with the default axes: a key that a wide band leaves out is 1, whatever the array has.
+KnownCounts with_defaults(KnownCounts known);
+
+bool has_role(const Axes& axes, std::size_t wanted);
+
+/// "[station][user][antenna]".
+std::string in_brackets(const Axes& axes);
 
 /// How many complex numbers channels of these counts have.
 std::ptrdiff_t channel_entries(const PerRole& counts);
 
 Axes read_axes(const JsonValue& value);
 
-/// Axes that the array lacks are taken to be the last of `axes`, of length one. Applies the limits.
+/// Axes that the array lacks are taken to be the last of `axes`, of length one. Applies the limits, and
+/// refuses an array that disagrees with the keys `subcarriers` and `receive_antennas`.
 ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const KnownCounts& known,
                       bool complex);
 

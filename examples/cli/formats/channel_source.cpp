@@ -10,6 +10,7 @@
 #include "cli/common/enum_names.hpp"
 #include "cli/common/indexing.hpp"
 #include "cli/common/input_file.hpp"
+#include "cli/formats/inline_channels.hpp"
 #include "cli/formats/json_fields.hpp"
 
 namespace coband::cli {
@@ -27,40 +28,6 @@ struct Block {
   bool conjugate = false;
   ChannelLayout layout{};
 };
-
-template <class EntryAt>
-void gather(const ChannelLayout& layout, Channels& channels, EntryAt entry_at) {
-  const PerRole& strides = layout.strides;
-  for (Index n = 0; n < layout.counts[role::station]; ++n) {
-    auto& station = channels.emplace_back(layout.counts[role::antenna], layout.counts[role::user]);
-    for (Index k = 0; k < station.cols(); ++k) {
-      const Index first = layout.first + n * strides[role::station] + k * strides[role::user];
-      for (Index m = 0; m < station.rows(); ++m) station(m, k) = entry_at(first + m * strides[role::antenna]);
-    }
-  }
-}
-
-ChannelSource find_inline_channels(const JsonValue& value, const KnownCounts& known) {
-  const JsonValue& first = value.items.empty() ? value : value.items.front();
-  if (first.kind == JsonValue::Kind::text)
-    throw InputError(first.field, R"(names an array file as {"file": "h.npy"}, not as plain text)");
-  require_numbers(value);
-  if (value.shape.empty() || value.shape.size() > 4 || value.shape.back() != 2) {
-    throw InputError(value.field, "must be [station][user][antenna], each entry a pair [re, im], but is " +
-                                      describe(value));
-  }
-  const Shape shape(value.shape.begin(), value.shape.end() - 1);
-  const ChannelLayout layout = within(value.field, [&] {
-    return lay_out(shape, Order::row_major, surviving_axes(shape, default_axes(), known), known, true);
-  });
-  const auto load = [&value, layout] {
-    Channels channels;
-    gather(layout, channels,
-           [&](Index i) { return std::complex(at(value.numbers, 2 * i), at(value.numbers, 2 * i + 1)); });
-    return channels;
-  };
-  return {.counts = layout.counts, .load = load};
-}
 
 /// Where an array's entry would stand if the array were stored in `order`.
 std::size_t place_in(Order order, const StoredArray& array, std::size_t entry) {
@@ -142,6 +109,9 @@ class BlockFinder {
   ChannelSource finish() && {
     source_.counts = blocks_.front().layout.counts;
     source_.counts[role::station] *= std::ssize(blocks_);
+    for (const Block& block : blocks_)
+      source_.counts[role::antenna] =
+          std::max(source_.counts[role::antenna], block.layout.counts[role::antenna]);
     source_.load = [blocks = std::move(blocks_)] {
       Channels channels;
       for (const Block& block : blocks) within(block.field, [&] { load_block(block, channels); });
@@ -173,10 +143,16 @@ class BlockFinder {
     return look_up(value->field, other.required("file"), other.optional("variable"));
   }
 
-  static Axes axes_of(const JsonObject& keys, bool one_station) {
-    if (const JsonValue* axes = keys.optional("axes")) return read_axes(*axes);
-    if (!one_station) return default_axes();
-    return Axes{{.roles = {role::user}}, {.roles = {role::antenna}}};
+  Axes axes_of(const JsonObject& keys, bool one_station) {
+    const JsonValue* given = keys.optional("axes");
+    Axes axes = given == nullptr ? default_axes(known_) : read_axes(*given);
+    if (given != nullptr) {
+      source_.names_subcarriers |= has_role(axes, role::subcarrier);
+      source_.names_receive_antennas |= has_role(axes, role::receive_antenna);
+    } else if (one_station) {
+      std::erase_if(axes, [](const Axis& axis) { return axis.roles[0] == role::station; });
+    }
+    return axes;
   }
 
   KnownCounts counts_for(const JsonObject& keys, bool one_station) {
@@ -184,8 +160,11 @@ class BlockFinder {
     if (one_station && stations != nullptr)
       throw InputError(stations->field,
                        "does not go with a cell or a list, which has an entry for each station");
-    if (one_station) return {.stations = 1, .users = known_.users};
-    KnownCounts known = known_;
+    KnownCounts known = keys.optional("axes") == nullptr ? with_defaults(known_) : known_;
+    if (one_station) {
+      known.stations = 1;
+      known.links = 0;
+    }
     if (stations != nullptr) {
       known.stations = whole_number_of(*stations);
       require(known.stations >= 1 && known.stations <= limits::stations, stations->field,
@@ -223,7 +202,9 @@ class BlockFinder {
       throw InputError("stations", "are over the limit of " + std::to_string(limits::stations));
     if (blocks_.empty()) return;
     const PerRole& first = blocks_.front().layout.counts;
-    for (const auto& [played, noun] : {std::pair{role::user, "users"}, {role::antenna, "antennas"}}) {
+    for (const auto& [played, noun] : {std::pair{role::user, "users"},
+                                       {role::subcarrier, "subcarriers"},
+                                       {role::receive_antenna, "receive antennas"}}) {
       if (counts.at(played) == first.at(played)) continue;
       throw InputError("shape", "gives station " + std::to_string(blocks_.size()) + " " +
                                     std::to_string(counts.at(played)) + " " + noun + ", but station 0 has " +

@@ -21,6 +21,12 @@ Shape without_ones(Shape shape) {
   return shape;
 }
 
+int as_whole(const std::string& field, double number) {
+  require(number == std::floor(number), field, "a whole number", number);
+  constexpr double largest = std::numeric_limits<int>::max();
+  return static_cast<int>(std::clamp(number, -largest, largest));
+}
+
 }  // namespace
 
 JsonObject::JsonObject(const JsonValue& object, Names keys) : object_(&object) {
@@ -88,10 +94,15 @@ double number_of(const JsonValue& value) {
 }
 
 int whole_number_of(const JsonValue& value) {
-  const double number = number_of(value);
-  require(number == std::floor(number), value.field, "a whole number", number);
-  constexpr double largest = std::numeric_limits<int>::max();
-  return static_cast<int>(std::clamp(number, -largest, largest));
+  return as_whole(value.field, number_of(value));
+}
+
+std::vector<int> whole_numbers_of(const JsonValue& value, std::ptrdiff_t count, std::string_view axes) {
+  std::vector<int> numbers;
+  for (const double number : numbers_of(value, {count}, axes))
+    numbers.push_back(
+        as_whole(value.shape.empty() ? value.field : indexed(value.field, numbers.size()), number));
+  return numbers;
 }
 
 const std::string& text_of(const JsonValue& value) {

@@ -42,6 +42,9 @@ double number_of(const JsonValue& value);
 /// Accepts `2.0`. A count beyond the range of `int` becomes its largest value.
 int whole_number_of(const JsonValue& value);
 
+/// The same for each number of a list of `count`.
+std::vector<int> whole_numbers_of(const JsonValue& value, std::ptrdiff_t count, std::string_view axes);
+
 const std::string& text_of(const JsonValue& value);
 
 }  // namespace coband::cli

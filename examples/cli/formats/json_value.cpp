@@ -1,5 +1,7 @@
 #include "cli/formats/json_value.hpp"
 
+#include <algorithm>
+#include <functional>
 #include <nlohmann/json.hpp>
 #include <utility>
 
@@ -62,14 +64,13 @@ class Builder final : public nlohmann::json::json_sax_t {
     const std::ptrdiff_t count = position_.back();
     position_.pop_back();
     std::ptrdiff_t& expected = open_.back().shape[position_.size()];
-    if (expected != unknown && expected != count) {
-      throw InputError(
-          place(),
-          "has " + std::to_string(count) + " entries, but the lists before it have " +
-              std::to_string(expected) +
-              (counts_antennas() ? ". The stations of a band must have the same number of antennas" : ""));
+    if (counts_antennas() && count != 0 && expected != 0) {
+      open_.back().ragged_lengths.push_back(count);
+    } else if (expected != unknown && expected != count) {
+      throw InputError(place(), "has " + std::to_string(count) + " entries, but the lists before it have " +
+                                    std::to_string(expected));
     }
-    expected = count;
+    expected = std::max(expected, count);
     return position_.empty() ? close() : advance();
   }
 
@@ -97,7 +98,7 @@ class Builder final : public nlohmann::json::json_sax_t {
 
   /// Whether the list that has just ended is one link of inline channels.
   [[nodiscard]] bool counts_antennas() const {
-    return same_name(open_.back().key, "channels") && open_.back().shape.size() == 4 && position_.size() == 2;
+    return position_.size() + 2 == open_.back().shape.size() && same_name(open_.back().key, "channels");
   }
 
   /// The field of the value that comes next.
@@ -178,6 +179,9 @@ class Builder final : public nlohmann::json::json_sax_t {
   bool close() {
     JsonValue value = std::move(open_.back());
     open_.pop_back();
+    Shape& lengths = value.ragged_lengths;
+    if (std::adjacent_find(lengths.begin(), lengths.end(), std::not_equal_to()) == lengths.end())
+      lengths = Shape();
     return store(std::move(value));
   }
 

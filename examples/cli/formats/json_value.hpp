@@ -21,12 +21,15 @@ struct JsonValue {
   Shape shape{};                  ///< Empty for one number.
   std::vector<double> numbers{};  ///< In row-major order; true and false are 1 and 0.
   bool has_truths = false;        ///< Whether any was written as true or false.
+  /// Of inline channels whose lists of pairs differ in length: the length of each. `shape` has the longest.
+  Shape ragged_lengths{};
 
   std::string text{};
   std::vector<JsonValue> items{};  ///< Of an object, or of a list that holds more than numbers.
 };
 
-/// Parses UTF-8 JSON, with comments. Refuses ragged lists of numbers, and input over the limits.
+/// Parses UTF-8 JSON, with comments. Refuses input over the limits, and ragged lists of numbers other than
+/// the antennas of channels.
 JsonValue parse_json(std::string_view text);
 
 }  // namespace coband::cli

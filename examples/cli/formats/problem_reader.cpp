@@ -10,6 +10,7 @@
 #include "cli/common/enum_names.hpp"
 #include "cli/formats/channel_source.hpp"
 #include "cli/formats/json_fields.hpp"
+#include "cli/formats/padding.hpp"
 #include "coband/network/validate.hpp"
 
 namespace coband::cli {
@@ -18,19 +19,53 @@ namespace {
 namespace fs = std::filesystem;
 using Kind = JsonValue::Kind;
 
-constexpr NameList<5> problem_keys{"format", "bands", "min_rate_bps", "weights", "handover_price_bps"};
-constexpr NameList<13> band_keys{
-    "name",     "bandwidth_hz", "noise_w",           "power_w", "cluster_size",         "architecture",
-    "channels", "reradiation",  "reradiation_model", "allowed", "previous_association", "handover_cost",
-    "keep"};
+constexpr NameList<6> problem_keys{"format",   "bands", "min_rate_bps", "weights", "handover_price_bps",
+                                   "objective"};
+constexpr NameList<22> band_keys{"name",
+                                 "bandwidth_hz",
+                                 "noise_w",
+                                 "power_w",
+                                 "cluster_size",
+                                 "architecture",
+                                 "channels",
+                                 "reradiation",
+                                 "reradiation_model",
+                                 "allowed",
+                                 "previous_association",
+                                 "handover_cost",
+                                 "keep",
+                                 "subcarriers",
+                                 "receive_antennas",
+                                 "streams",
+                                 "antennas",
+                                 "rf_chains",
+                                 "max_users",
+                                 "phase_bits",
+                                 "error_variance",
+                                 "max_spectral_efficiency"};
 
 /// The length of a list along one axis, or 0 if the value is not a list with that many axes.
 Index length_of(const JsonValue* value, std::size_t axis, std::size_t axes) {
   return value != nullptr && value->shape.size() == axes ? value->shape[axis] : 0;
 }
 
+/// 0 if the key is absent.
+Index stated_count(const JsonValue* value, Index limit) {
+  if (value == nullptr) return 0;
+  const int count = whole_number_of(*value);
+  require(count >= 1 && count <= limit, value->field, "from 1 to the limit of " + std::to_string(limit),
+          count);
+  return count;
+}
+
 KnownCounts known_counts(const JsonObject& band, Index users) {
-  KnownCounts known{.stations = length_of(band.optional("power_w"), 0, 1), .users = users};
+  KnownCounts known{
+      .users = users,
+      .subcarriers = stated_count(band.optional("subcarriers"), limits::subcarriers),
+      .receive_antennas = stated_count(band.optional("receive_antennas"), limits::receive_antennas)};
+  for (const char* key : {"power_w", "antennas", "rf_chains", "max_users"}) {
+    if (known.stations == 0) known.stations = length_of(band.optional(key), 0, 1);
+  }
   for (const char* key : {"reradiation", "allowed", "previous_association"}) {
     const JsonValue* table = band.optional(key);
     if (known.stations == 0) known.stations = length_of(table, 0, 2);
@@ -44,6 +79,13 @@ Vector<double> read_list(const JsonValue* value, Index count, const std::string&
   if (value == nullptr) return {};
   return Vector<double>::Map(numbers_of(*value, {count}, "one for each " + each + " of the channels").data(),
                              count);
+}
+
+Vector<int> read_station_counts(const JsonValue* value, const Band<>& band) {
+  if (value == nullptr) return {};
+  return Vector<int>::Map(
+      whole_numbers_of(*value, band.stations(), "one for each station of the channels").data(),
+      band.stations());
 }
 
 Matrix<double> read_link_table(const JsonValue* value, const Band<>& band, bool flags) {
@@ -64,12 +106,60 @@ LinkMask read_link_flags(const JsonValue* value, const Band<>& band) {
   return table.array() == 1;
 }
 
+/// A link table that may also be one row for all stations, or one column for all users, as in numpy.
+Matrix<double> read_error_variance(const JsonValue* value, const Band<>& band,
+                                   std::vector<std::string>& warnings) {
+  if (value == nullptr) return {};
+  const Index stations = band.stations();
+  const Index users = band.users();
+  const Shape& shape = value->shape;
+  const bool for_each_user = shape == Shape{users} || shape == Shape{1, users};
+  if (!for_each_user && shape != Shape{stations, 1}) return read_link_table(value, band, false);
+  require_numbers(*value);
+  if (shape.size() == 1 && users == stations && users > 1) {
+    warnings.push_back(value->field +
+                       ": the list was read as one number for each user. Write [[a, b, ...]] to " +
+                       "confirm that, or [[a], [b], ...] for one number for each station");
+  }
+  if (for_each_user) return Matrix<double>::Map(value->numbers.data(), 1, users).replicate(stations, 1);
+  return Matrix<double>::Map(value->numbers.data(), stations, 1).replicate(1, users);
+}
+
+/// The channels, and the keys that say how to read their rows and columns.
+void read_channels(const JsonObject& fields, const ChannelSource& source, Band<>& band,
+                   std::vector<std::string>& warnings) {
+  if (source.names_subcarriers || fields.optional("subcarriers") != nullptr)
+    band.subcarriers = static_cast<int>(source.counts[role::subcarrier]);
+  if (source.names_receive_antennas || fields.optional("receive_antennas") != nullptr)
+    band.receive_antennas = static_cast<int>(source.counts[role::receive_antenna]);
+  band.channels = source.load();
+  if (const JsonValue* antennas = fields.optional("antennas")) {
+    remove_padding(band, read_station_counts(antennas, band), antennas->field);
+  } else if (const auto warning = suspected_padding(band)) {
+    warnings.push_back(fields.required("channels").field + ": " + *warning);
+  }
+}
+
+void read_radio_limits(const JsonObject& fields, Band<>& band) {
+  if (const JsonValue* streams = fields.optional("streams")) band.streams = whole_number_of(*streams);
+  if (const JsonValue* chains = fields.optional("rf_chains")) {
+    band.rf_chains = read_station_counts(chains, band);
+    require(band.rf_chains.maxCoeff() <= limits::antennas, chains->field,
+            "within the limit of " + std::to_string(limits::antennas), band.rf_chains.maxCoeff());
+  }
+  band.max_users = read_station_counts(fields.optional("max_users"), band);
+  if (const JsonValue* bits = fields.optional("phase_bits")) band.phase_bits = whole_number_of(*bits);
+  if (const JsonValue* most = fields.optional("max_spectral_efficiency"))
+    band.max_spectral_efficiency = number_of(*most);
+}
+
 template <NamedEnum Enum>
 Enum read_choice(const JsonValue& value) {
   return parse_name<Enum>(value.field, text_of(value));
 }
 
-Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource& channels) {
+Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource& channels,
+                 std::vector<std::string>& warnings) {
   const JsonObject fields(value, band_keys);
   const JsonValue* name = fields.optional("name");
   Band<> band{.name = name == nullptr ? "band " + std::to_string(index) : text_of(*name),
@@ -77,7 +167,7 @@ Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource&
               .noise_w = number_of(fields.required("noise_w")),
               .cluster_size = whole_number_of(fields.required("cluster_size")),
               .architecture = read_choice<Architecture>(fields.required("architecture"))};
-  band.channels = channels.load();
+  read_channels(fields, channels, band, warnings);
   band.power_w = read_list(&fields.required("power_w"), band.stations(), "station");
   band.reradiation = read_link_table(fields.optional("reradiation"), band, false);
   band.allowed = read_link_flags(fields.optional("allowed"), band);
@@ -86,6 +176,8 @@ Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource&
     band.reradiation_model = read_choice<Reradiation>(*model);
   if (const JsonValue* cost = fields.optional("handover_cost")) band.handover_cost = number_of(*cost);
   if (const JsonValue* keep = fields.optional("keep")) band.keep = whole_number_of(*keep);
+  read_radio_limits(fields, band);
+  band.error_variance = read_error_variance(fields.optional("error_variance"), band, warnings);
   return band;
 }
 
@@ -145,7 +237,8 @@ ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
   Problem<>& problem = file.problem;
   for (const ChannelSource& source : find_all_channels(bands, users, folder)) {
     const std::size_t index = problem.bands.size();
-    problem.bands.push_back(read_band(bands[index], index, source));
+    problem.bands.push_back(read_band(bands[index], index, source, file.warnings));
+    file.padded_antennas.push_back(source.counts[role::antenna]);
     file.array_files.insert(file.array_files.end(), source.files.begin(), source.files.end());
     file.warnings.insert(file.warnings.end(), source.warnings.begin(), source.warnings.end());
   }
@@ -153,6 +246,8 @@ ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
   problem.weights = read_list(weights, problem.users(), "user");
   if (const JsonValue* price = fields.optional("handover_price_bps"))
     problem.handover_price_bps = number_of(*price);
+  if (const JsonValue* objective = fields.optional("objective"))
+    problem.objective = read_choice<Objective>(*objective);
   validate(problem);
   return file;
 }

@@ -14,7 +14,8 @@ inline constexpr std::string_view problem_format = "coband-problem/1";
 struct ProblemFile {
   Problem<> problem{};
   std::vector<std::filesystem::path> array_files{};  ///< Those that its channels came from.
-  std::vector<std::string> warnings{};  ///< What was read as asked, but may not be what was meant.
+  std::vector<std::string> warnings{};   ///< What was read as asked, but may not be what was meant.
+  std::vector<Index> padded_antennas{};  ///< For each band, the length of that axis in its channels.
 };
 
 /// Reads and validates a problem from decoded JSON text. Array files are looked for from `folder`.

@@ -1,12 +1,12 @@
 #include "cli/formats/records.hpp"
 
-#include <complex>
 #include <set>
 #include <string>
 #include <utility>
 
 #include "cli/common/enum_names.hpp"
 #include "cli/common/indexing.hpp"
+#include "cli/formats/beam_tables.hpp"
 #include "cli/formats/problem_reader.hpp"
 
 namespace coband::cli {
@@ -14,7 +14,6 @@ namespace {
 
 using enum Table::Kind;
 
-constexpr std::string_view result_format = "coband-result/1";
 constexpr std::string_view front_format = "coband-front/1";
 
 Table single(Table::Kind kind, double value) {
@@ -40,23 +39,21 @@ Table link_table(Table::Kind kind, const Links& links) {
   return table;
 }
 
-/// [station][row][column] in row-major order, and [station][column][row] in column-major order.
-Table stacked(const std::vector<ComplexMatrix<double>>& matrices, Order order) {
-  const bool by_rows = order == Order::row_major;
-  const Index outer = by_rows ? matrices.front().rows() : matrices.front().cols();
-  const Index inner = by_rows ? matrices.front().cols() : matrices.front().rows();
-  Table table{.kind = complex, .shape = {std::ssize(matrices), outer, inner}};
-  table.numbers.reserve(2 * matrices.size() * static_cast<std::size_t>(outer * inner));
-  for (const ComplexMatrix<double>& matrix : matrices) {
-    for (Index i = 0; i < outer; ++i) {
-      for (Index j = 0; j < inner; ++j) {
-        const std::complex<double> entry = by_rows ? matrix(i, j) : matrix(j, i);
-        table.numbers.push_back(entry.real());
-        table.numbers.push_back(entry.imag());
-      }
-    }
-  }
-  return table;
+/// The keys that are written only if the band departs from their defaults.
+void add_radio_keys(const Band<>& band, Record& record) {
+  if (band.subcarriers) record.push_back({"subcarriers", single(whole, *band.subcarriers)});
+  if (band.receive_antennas) record.push_back({"receive_antennas", single(whole, *band.receive_antennas)});
+  if (band.streams != 1) record.push_back({"streams", single(whole, band.streams)});
+  Vector<Index> antennas(band.stations());
+  for (Index n = 0; n < band.stations(); ++n) antennas(n) = band.antennas(n);
+  if (antennas.minCoeff() != antennas.maxCoeff()) record.push_back({"antennas", list_of(whole, antennas)});
+  if (band.rf_chains.size() != 0) record.push_back({"rf_chains", list_of(whole, band.rf_chains)});
+  if (band.max_users.size() != 0) record.push_back({"max_users", list_of(whole, band.max_users)});
+  if (band.phase_bits) record.push_back({"phase_bits", single(whole, *band.phase_bits)});
+  if (band.error_variance.size() != 0)
+    record.push_back({"error_variance", link_table(real, band.error_variance)});
+  if (band.max_spectral_efficiency)
+    record.push_back(real_field("max_spectral_efficiency", *band.max_spectral_efficiency));
 }
 
 Record band_record(const Band<>& band) {
@@ -75,7 +72,8 @@ Record band_record(const Band<>& band) {
     record.push_back({"reradiation_model", std::string(name_of(band.reradiation_model))});
     record.push_back({"reradiation", link_table(real, band.reradiation)});
   }
-  record.push_back({"channels", stacked(band.channels, Order::column_major)});
+  add_radio_keys(band, record);
+  record.push_back({"channels", channel_table(band)});
   return record;
 }
 
@@ -94,18 +92,28 @@ Record trace_record(const std::vector<Progress>& trace) {
 }
 
 /// The keys that one window and a whole trajectory have in common.
-Record outcome_record(std::string_view method, const Allocation<>& allocation) {
-  return {{"format", std::string(result_format)},
-          {"method", std::string(method)},
-          {"status", std::string(name_of(allocation.status))},
-          {"converged", single(truth, allocation.converged ? 1 : 0)},
-          real_field("sum_rate_bps", allocation.sum_rate_bps),
-          real_field("objective_bps", allocation.objective_bps),
-          {"rate_bps", list_of(real, allocation.rate_bps)},
-          {"users_short", list_of(whole, allocation.users_short)},
-          {"handovers", single(whole, allocation.handovers)},
-          {"iterations", single(whole, allocation.iterations)},
-          real_field("seconds", allocation.seconds)};
+Record outcome_record(std::string_view method, Objective objective, const Allocation<>& allocation) {
+  Record record{{"format", std::string(result_format)},
+                {"method", std::string(method)},
+                {"status", std::string(name_of(allocation.status))},
+                {"converged", single(truth, allocation.converged ? 1 : 0)},
+                real_field("sum_rate_bps", allocation.sum_rate_bps),
+                real_field("objective_bps", allocation.objective_bps),
+                {"rate_bps", list_of(real, allocation.rate_bps)},
+                {"users_short", list_of(whole, allocation.users_short)},
+                {"handovers", single(whole, allocation.handovers)},
+                {"iterations", single(whole, allocation.iterations)},
+                real_field("seconds", allocation.seconds)};
+  if (objective != Objective::sum_rate)
+    record.push_back({"users_left_out", list_of(whole, allocation.users_left_out)});
+  return record;
+}
+
+Table sinr_table(const Band<>& band, const Rates<>& rates, Index b) {
+  if (!band.is_wide()) return list_of(real, rates.sinr.row(b));
+  Table table = list_of(real, at(rates.stream_sinr, b));
+  table.shape = {band.subcarrier_count(), band.users(), band.streams};
+  return table;
 }
 
 }  // namespace
@@ -116,6 +124,8 @@ Record problem_record(const Problem<>& problem) {
   if (problem.min_rate_bps.size() != 0)
     record.push_back({"min_rate_bps", list_of(real, problem.min_rate_bps)});
   if (problem.weights.size() != 0) record.push_back({"weights", list_of(real, problem.weights)});
+  if (problem.objective != Objective::sum_rate)
+    record.push_back({"objective", std::string(name_of(problem.objective))});
   std::vector<Record> bands;
   bands.reserve(problem.bands.size());
   for (const Band<>& band : problem.bands) bands.push_back(band_record(band));
@@ -123,19 +133,22 @@ Record problem_record(const Problem<>& problem) {
   return record;
 }
 
-Record result_record(std::string_view method, const Problem<>& problem, const Allocation<>& allocation) {
-  Record record = outcome_record(method, allocation);
+Record result_record(const ResultSetting& setting, const Allocation<>& allocation) {
+  Record record = outcome_record(setting.method, setting.problem.objective, allocation);
   if (allocation.gap) record.push_back(real_field("gap", *allocation.gap));
   if (!allocation.trace.empty()) record.push_back({"trace", trace_record(allocation.trace)});
   std::vector<Record> bands;
   for (Index b = 0; b < std::ssize(allocation.bands); ++b) {
     const BandAllocation<>& served = at(allocation.bands, b);
-    Record band{{"name", at(problem.bands, b).name},
-                {"association", link_table(whole, served.association)},
-                {"sinr", list_of(real, allocation.sinr.row(b))}};
-    if (!served.analog.empty()) band.push_back({"analog", stacked(served.analog, Order::row_major)});
-    if (!served.digital.empty()) band.push_back({"digital", stacked(served.digital, Order::column_major)});
-    bands.push_back(std::move(band));
+    const Band<>& band = at(setting.problem.bands, b);
+    const Index antennas = setting.padded_antennas.empty() ? band.antennas() : at(setting.padded_antennas, b);
+    Record& answer = bands.emplace_back(Record{{"name", band.name},
+                                               {"association", link_table(whole, served.association)},
+                                               {"sinr", sinr_table(band, allocation, b)}});
+    if (served.digital.empty()) continue;
+    if (!served.analog.empty()) answer.push_back({"analog", analog_table(served, antennas)});
+    answer.push_back({"digital", digital_table(band, served, antennas)});
+    if (band.is_wide()) answer.push_back({"combiner", combiner_table(band, served)});
   }
   record.push_back({"bands", std::move(bands)});
   return record;
@@ -145,9 +158,11 @@ Allocation<> summarise(const std::vector<Allocation<>>& windows) {
   Allocation<> summary;
   summary.rate_bps.setZero(windows.front().rate_bps.size());
   std::set<Index> users_short;
+  std::set<Index> users_left_out;
   const double share = 1 / static_cast<double>(windows.size() - 1);
   for (const Allocation<>& window : windows) {
     users_short.insert(window.users_short.begin(), window.users_short.end());
+    users_left_out.insert(window.users_left_out.begin(), window.users_left_out.end());
     summary.converged = summary.converged && window.converged;
     summary.iterations += window.iterations;
     summary.seconds += window.seconds;
@@ -158,25 +173,24 @@ Allocation<> summarise(const std::vector<Allocation<>>& windows) {
     summary.handovers += window.handovers;
   }
   summary.users_short.assign(users_short.begin(), users_short.end());
+  summary.users_left_out.assign(users_left_out.begin(), users_left_out.end());
   summary.status = users_short.empty() ? Status::solved : Status::min_rate_unmet;
   return summary;
 }
 
-Record trajectory_record(std::string_view method, const Problem<>& problem,
-                         const std::vector<Allocation<>>& windows) {
-  Record record = outcome_record(method, summarise(windows));
+Record trajectory_record(const ResultSetting& setting, const std::vector<Allocation<>>& windows) {
+  Record record = outcome_record(setting.method, setting.problem.objective, summarise(windows));
   std::vector<Record> results;
   results.reserve(windows.size());
-  for (const Allocation<>& window : windows) results.push_back(result_record(method, problem, window));
+  for (const Allocation<>& window : windows) results.push_back(result_record(setting, window));
   record.push_back({"windows", std::move(results)});
   return record;
 }
 
-Record front_record(std::string_view method, const Problem<>& problem,
-                    const std::vector<PricedAllocation>& front) {
+Record front_record(const ResultSetting& setting, const std::vector<PricedAllocation>& front) {
   std::vector<Record> points;
   for (const auto& [price_bps, allocation] : front) {
-    points.push_back(result_record(method, problem, allocation));
+    points.push_back(result_record(setting, allocation));
     points.back().insert(points.back().begin(), real_field("handover_price_bps", price_bps));
   }
   return {{"format", std::string(front_format)}, {"points", std::move(points)}};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -9,20 +10,29 @@
 // What problem and result files hold. docs/formats.md describes each key.
 namespace coband::cli {
 
+inline constexpr std::string_view result_format = "coband-result/1";
+
 Record problem_record(const Problem<>& problem);
 
-Record result_record(std::string_view method, const Problem<>& problem, const Allocation<>& allocation);
+/// What a result needs besides the allocation.
+struct ResultSetting {
+  std::string_view method;
+  const Problem<>& problem;
+  /// For each band, the antennas of the array that its channels came from, so that the beams multiply with
+  /// it. If empty, the most that a station has.
+  std::span<const Index> padded_antennas;
+};
 
-/// The windows of a trajectory in one: mean rates, total counts, and the users who fall short in any.
-/// The starting point, window 0, counts only towards the status and the work.
+Record result_record(const ResultSetting& setting, const Allocation<>& allocation);
+
+/// The windows of a trajectory in one: mean rates, total counts, and the users who fall short or are left out
+/// in any. The starting point, window 0, counts only towards the status and the work.
 Allocation<> summarise(const std::vector<Allocation<>>& windows);
 
 /// The summary of a trajectory, and a whole result for each window.
-Record trajectory_record(std::string_view method, const Problem<>& problem,
-                         const std::vector<Allocation<>>& windows);
+Record trajectory_record(const ResultSetting& setting, const std::vector<Allocation<>>& windows);
 
 /// A whole result for each point of the front, with the price that leads to it.
-Record front_record(std::string_view method, const Problem<>& problem,
-                    const std::vector<PricedAllocation>& front);
+Record front_record(const ResultSetting& setting, const std::vector<PricedAllocation>& front);
 
 }  // namespace coband::cli

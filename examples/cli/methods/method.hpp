@@ -12,6 +12,8 @@ namespace coband::cli {
 template <>
 inline constexpr NameList<method_names.size()> enum_names<MethodName> = method_names;
 template <>
+inline constexpr NameList<3> enum_names<AnalogStage>{"automatic", "matched", "optimised"};
+template <>
 inline constexpr NameList<2> enum_names<Jensen>{"tight", "uniform"};
 template <>
 inline constexpr NameList<3> enum_names<FpStart>{"joint_zero_forcing", "zero_forcing", "matched_filter"};

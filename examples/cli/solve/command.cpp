@@ -46,6 +46,8 @@ void add_fractional_flags(CLI::App& parser, MethodOptions& method) {
 void add_method_flags(CLI::App& parser, Job& job) {
   MethodOptions& method = job.method;
   add_choice(parser, "--handover", method.handover, "What the optimiser is told about handovers");
+  add_choice(parser, "--analog", method.analog,
+             "The analog stage, by default optimised only on a band that is wide or has rf_chains");
   parser.add_flag("--refine", method.refine, "Follow the method with the cluster search");
   parser
       .add_option(
@@ -102,6 +104,7 @@ Command add_compare_command(CLI::App& app) {
       ->type_name("FILE");
   const auto choose = [job](const std::vector<std::string>& names) {
     job->compared.clear();
+    job->compared_by_default = false;
     for (const std::string& name : names) job->compared.push_back(parse_name<MethodName>("--methods", name));
   };
   parser

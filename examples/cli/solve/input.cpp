@@ -43,8 +43,10 @@ Input read_input(const std::string& path, std::uint64_t seed,
       ProblemFile read = parse_problem(text, file.parent_path());
       for (const std::string& warning : read.warnings)
         std::cerr << "coband: warning: " << path << ": " << warning << '\n';
-      return Input{
-          .name = file.filename(), .start = std::move(read.problem), .array_files = read.array_files};
+      return Input{.name = file.filename(),
+                   .start = std::move(read.problem),
+                   .array_files = read.array_files,
+                   .padded_antennas = read.padded_antennas};
     }
     if (extension != ".toml" && (text.empty() || text.size() > limits::settings_bytes)) {
       throw InputError("line 1", "is neither a problem (JSON) nor a scenario (TOML)");

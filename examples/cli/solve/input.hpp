@@ -19,6 +19,7 @@ struct Input {
   std::optional<Corridor> corridor{};
   std::uint64_t seed = 0;
   std::vector<std::filesystem::path> array_files{};
+  std::vector<Index> padded_antennas{};  ///< Of a problem file: see `ProblemFile`.
 
   [[nodiscard]] int last_window() const { return corridor ? corridor->windows() : 0; }
 };

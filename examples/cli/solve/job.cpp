@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "cli/common/checks.hpp"
+#include "cli/common/indexing.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/common/output_file.hpp"
 #include "cli/formats/record_file.hpp"
@@ -96,17 +97,35 @@ void draw_network(const Job& job, const Input& input, MethodName method,
                    : timeline_script(title, history));
 }
 
+void explain_first_window_with_users_left_out(const Input& input, const std::vector<Allocation<>>& windows) {
+  if (input.start.objective == Objective::sum_rate) return;
+  for (int window = 0; window <= input.last_window(); ++window) {
+    if (at(windows, window).users_left_out.empty()) continue;
+    std::cout << "\nIn window " << window << ", the first that leaves users out:\n";
+    return print_users_left_out(
+        window == 0 ? input.start : window_after(input, window, at(windows, window - 1)),
+        at(windows, window));
+  }
+}
+
 void print_solution(const Job& job, const Input& input, std::vector<Allocation<>> windows) {
   print_network(input);
   if (windows.size() == 1) {
     print_users(input.start, windows.front());
-    return print_outcomes("method", {std::string(name_of(job.method.name))}, windows, has_handovers(input));
+    print_outcomes("method", {std::string(name_of(job.method.name))}, windows, input.start.objective,
+                   has_handovers(input));
+    return print_users_left_out(input.start, windows.front());
   }
   std::vector<std::string> names{"0 (start)"};
   while (names.size() < windows.size()) names.push_back(std::to_string(names.size()));
   names.push_back("1 to " + std::to_string(input.last_window()));
   windows.push_back(summarise(windows));
-  print_outcomes("window", names, windows, true);
+  print_outcomes("window", names, windows, input.start.objective, true);
+  explain_first_window_with_users_left_out(input, windows);
+}
+
+ResultSetting result_setting(const Job& job, const Input& input) {
+  return {name_of(job.method.name), input.start, input.padded_antennas};
 }
 
 Allocation<> overall(const std::vector<Allocation<>>& windows) {
@@ -134,25 +153,32 @@ Exit solve_front(const Job& job, const Input& input) {
   });
 
   const Allocation<>& best = front.back().second;
-  const RateUnit unit(best.sum_rate_bps);
+  const Objective objective = input.start.objective;
+  const bool fair = objective != Objective::sum_rate;
+  const auto height_bps = [&](const PricedAllocation& point) {
+    const auto& [price_bps, allocation] = point;
+    return fair ? allocation.objective_bps + price_bps * allocation.handovers : allocation.sum_rate_bps;
+  };
+  const RateUnit unit(height_bps(front.back()));
   std::vector<std::string> prices;
   std::vector<Allocation<>> outcomes;
   Curve curve;
-  for (auto& [price_bps, allocation] : front) {
+  for (PricedAllocation& point : front) {
+    auto& [price_bps, allocation] = point;
     if (job.no_beams) drop_beams(allocation);
     prices.push_back(number_text(price_bps));
     outcomes.push_back(allocation);
-    curve.points.push_back({static_cast<double>(allocation.handovers), unit.scaled(allocation.sum_rate_bps)});
+    curve.points.push_back({static_cast<double>(allocation.handovers), unit.scaled(height_bps(point))});
   }
-  if (!job.out.empty()) write_record(front_record(name_of(job.method.name), input.start, front), job.out);
+  if (!job.out.empty()) write_record(front_record(result_setting(job, input), front), job.out);
   if (prints_report(job)) {
     print_network(input);
-    print_outcomes("handover_price_bps", prices, outcomes, true);
+    print_outcomes("handover_price_bps", prices, outcomes, objective, true);
   }
   if (!job.plot.empty())
     draw(job, line_figure_script({.title = input.name,
                                   .x_label = "Handovers",
-                                  .y_label = unit.heading("Sum rate"),
+                                  .y_label = unit.heading(fair ? "Objective before the price" : "Sum rate"),
                                   .curves = {curve}}));
   return status_of(best);
 }
@@ -164,16 +190,17 @@ Exit solve(const Job& job) {
   const Input input = read_input(job.input, job.seed);
   for (const auto& file : input.array_files) require_distinct(job.out, file);
   const bool keep_beams = !job.out.empty() && !job.no_beams;
-  if (keep_beams) require_room_for_beams(job, input.start, job.front ? 1 : input.last_window() + 1);
+  if (keep_beams) require_room_for_beams(job, input, job.front ? 1 : input.last_window() + 1);
   if (job.front) return solve_front(job, input);
-  const std::vector<Allocation<>> windows = solve_all(job, input, job.method, keep_beams);
+  std::vector<Allocation<>> windows = solve_all(job, input, job.method, keep_beams);
 
-  const std::string_view method = name_of(job.method.name);
+  const ResultSetting setting = result_setting(job, input);
   if (!job.out.empty()) {
-    write_record(windows.size() == 1 ? result_record(method, input.start, windows.front())
-                                     : trajectory_record(method, input.start, windows),
-                 job.out);
+    write_record(
+        windows.size() == 1 ? result_record(setting, windows.front()) : trajectory_record(setting, windows),
+        job.out);
   }
+  for (Allocation<>& window : windows) drop_beams(window);  // the report copies the windows
   if (prints_report(job)) print_solution(job, input, windows);
   draw_network(job, input, job.method.name, windows);
   return status_of(overall(windows));
@@ -189,12 +216,25 @@ Exit compare(const Job& job) {
   std::vector<Allocation<>> outcomes;
   std::vector<Allocation<>> drawn;
   for (const MethodOptions& options : methods) {
-    const std::vector<Allocation<>> windows = solve_all(job, input, options, false);
+    std::vector<Allocation<>> windows;
+    try {
+      windows = solve_all(job, input, options, false);
+    } catch (const InputError& refusal) {
+      // A method that the user did not ask for, and that lacks one of the problem's keys, must not end it.
+      if (!job.compared_by_default || drawn.empty()) throw;
+      std::cerr << "coband: " << name_of(options.name) << " is not compared: " << refusal.what() << '\n';
+      continue;
+    }
     if (drawn.empty()) drawn = windows;
     names.emplace_back(name_of(options.name));
     outcomes.push_back(overall(windows));
   }
-  print_outcomes("method", names, outcomes, has_handovers(input));
+  print_outcomes("method", names, outcomes, input.start.objective, has_handovers(input));
+  if (drawn.size() == 1 && !drawn.front().users_left_out.empty() &&
+      input.start.objective != Objective::sum_rate) {
+    std::cout << "\nWith " << names.front() << ":\n";
+    print_users_left_out(input.start, drawn.front());
+  }
   draw_network(job, input, job.compared.front(), drawn);
   return Exit::done;
 }

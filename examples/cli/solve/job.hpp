@@ -25,6 +25,7 @@ struct Job {
   int window = 0;  ///< The one that `generate` writes.
   std::vector<MethodName> compared{MethodName::duality, MethodName::fp_mm, MethodName::strongest,
                                    MethodName::rzf};
+  bool compared_by_default = true;
 };
 
 Exit solve(const Job& job);

@@ -1,6 +1,9 @@
 #include "cli/solve/output_size.hpp"
 
+#include <algorithm>
+
 #include "cli/arrays/mat.hpp"
+#include "cli/common/indexing.hpp"
 #include "cli/formats/record_file.hpp"
 
 namespace coband::cli {
@@ -24,18 +27,29 @@ void require_room_for_problem(const Job& job, const Corridor& corridor) {
   require_format_holds(job, bytes);
 }
 
-void require_room_for_beams(const Job& job, const Problem<>& problem, int results) {
+void require_room_for_beams(const Job& job, const Input& input, int results) {
   double entries = 0;
   double bytes = 0;
-  for (const Band<>& band : problem.bands) {
-    const auto links = static_cast<double>(band.stations() * band.users());
-    const Index chains = band.architecture == Architecture::digital ? 0 : band.users();
-    entries += links * static_cast<double>(band.antennas());
-    bytes += links * (static_cast<double>(band.antennas() + chains) * complex_bytes + link_bytes);
+  for (Index b = 0; b < std::ssize(input.start.bands); ++b) {
+    const Band<>& band = at(input.start.bands, b);
+    const Index antennas = input.padded_antennas.empty() ? band.antennas() : at(input.padded_antennas, b);
+    const bool hybrid = band.architecture != Architecture::digital;
+    Index chains = hybrid ? 0 : antennas;
+    for (Index n = 0; n < band.stations(); ++n) chains = std::max(chains, band.chains(n));
+    const auto streams = static_cast<double>(band.subcarrier_count() * band.users() * band.streams);
+    const double analog = hybrid ? static_cast<double>(band.stations() * antennas * chains) : 0;
+    const double digital = streams * static_cast<double>(band.stations() * chains);
+    // A stream's combiner, and one more entry for its SINR.
+    const double receivers =
+        band.is_wide() ? streams * static_cast<double>(band.receive_antenna_count() + 1) : 0;
+    entries += hybrid && !band.is_wide() ? analog : analog + digital;
+    bytes += (analog + digital + receivers) * complex_bytes +
+             static_cast<double>(band.stations() * band.users()) * link_bytes;
   }
   if (entries * results > limits::channel_entries) {
-    throw InputError(job.out, "the beams of so many windows are over the limit of " +
-                                  std::to_string(limits::channel_entries) + " entries; add --no-beams");
+    throw InputError(job.out, std::string(results == 1 ? "the beams" : "the beams of so many windows") +
+                                  " are over the limit of " + std::to_string(limits::channel_entries) +
+                                  " entries; add --no-beams");
   }
   require_format_holds(job, bytes * results);
 }

@@ -9,6 +9,6 @@ namespace coband::cli {
 void require_room_for_problem(const Job& job, const Corridor& corridor);
 
 /// `results` is how many allocations the file will hold.
-void require_room_for_beams(const Job& job, const Problem<>& problem, int results);
+void require_room_for_beams(const Job& job, const Input& input, int results);
 
 }  // namespace coband::cli

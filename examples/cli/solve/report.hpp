@@ -31,12 +31,17 @@ class RateUnit {
 /// The input's name, and the size of its network.
 void print_network(const Input& input);
 
-/// A row for each named allocation: sum rate, worst user's rate, handovers if there can be any, and time.
+/// A row for each named allocation: sum rate, worst user's rate, the objective if it is a fair one, handovers
+/// if there can be any, and time.
 void print_outcomes(const std::string& heading, const std::vector<std::string>& names,
-                    const std::vector<Allocation<>>& allocations, bool handovers);
+                    const std::vector<Allocation<>>& allocations, Objective objective, bool handovers);
 
-/// A row for each user: its rate, and its stations on each band.
+/// A row for each user: its rate, and its stations on each band. If the users are many, the percentiles of
+/// their rates and the stations' loads instead.
 void print_users(const Problem<>& problem, const Allocation<>& allocation);
+
+/// Under a fair objective, who gets no rate and why.
+void print_users_left_out(const Problem<>& problem, const Allocation<>& allocation);
 
 /// Names the users who fall short, on standard error.
 void print_shortfall(const Allocation<>& allocation);

@@ -29,6 +29,7 @@ MethodOptions read_method(const Setting& table, std::vector<std::string_view> ot
   MethodOptions method;
   if (has("method")) method.name = given->as<MethodName>();
   if (has("handover")) method.handover = given->as<Handover>();
+  if (has("analog")) method.analog = given->as<AnalogStage>();
   if (has("jensen")) method.jensen = given->as<Jensen>();
   if (has("refine")) method.refine = given->as_flag();
   if (has("restarts")) method.restarts = count_between(*given, 0, limits::users);
@@ -51,6 +52,9 @@ std::string method_lines(const MethodOptions& method) {
   text += toml_line("jensen", toml_string(name_of(method.jensen)));
   text += toml_line("refine", toml_flag(method.refine));
   text += toml_line("restarts", std::to_string(method.restarts));
+  // Left out by default, so that the folders of studies without this key keep their fingerprints.
+  if (method.analog != AnalogStage::automatic)
+    text += toml_line("analog", toml_string(name_of(method.analog)));
   if (method.tolerance) text += toml_line("tolerance", shortest_text(*method.tolerance));
   if (method.max_steps) text += toml_line("max_steps", std::to_string(*method.max_steps));
   if (method.name != MethodName::fp_mm && method.name != MethodName::fp_bnb) return text;
