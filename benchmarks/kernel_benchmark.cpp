@@ -34,7 +34,7 @@ void price_step(benchmark::State& state, const networks::Family& family, Index b
   detail::BandIteration<double> iteration(start.band, start.pool, tuning);
   for ([[maybe_unused]] auto pass : state) {
     iteration.steer(start.point);
-    iteration.update(start.point, start.reduction.network().utility.weights);
+    iteration.update(start.point, {&start.reduction.network().utility.weights});
     benchmark::DoNotOptimize(start.point.budget_gap);
   }
 }

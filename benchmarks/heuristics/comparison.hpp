@@ -21,12 +21,9 @@ struct Outcome {
 
 /// The default method, with other numbers.
 inline Outcome solve(const coband::Problem<>& problem, const Tuning& tuning) {
-  const auto stages = [](coband::detail::Optimiser<double>& optimiser) {
-    optimiser.search();
-    optimiser.finish();
-  };
+  const auto stages = [](coband::detail::Optimiser<double>& optimiser) { optimiser.search(); };
   const double start_s = resources::processor_seconds();
-  const auto allocation = coband::detail::optimise(problem, {}, {}, coband::PhaseMatched{}, stages, tuning);
+  const auto allocation = coband::detail::optimise(problem, {}, {}, coband::PhaseMatched{}, {stages}, tuning);
   return {.objective_bps = allocation.objective_bps,
           .processor_s = resources::processor_seconds() - start_s,
           .steps = allocation.iterations,

@@ -14,10 +14,13 @@ TEST_CASE("the product kernels agree with Eigen at every remainder of their bloc
     for (Index columns = 1; columns <= 6; ++columns) {
       ComplexMatrix<double> a = gaussian_matrix(random, rows, columns);
       const ComplexMatrix<double> b = gaussian_matrix(random, rows, 3);
-      const ComplexMatrix<double> c = gaussian_matrix(random, columns, 3);
+      const ComplexMatrix<double> c = gaussian_matrix(random, columns, 1);
       if (columns > 2) a.col(1).setZero();
       CHECK(detail::adjoint_product(b, {0, 1, 2}, a).isApprox(b.adjoint().lazyProduct(a)));
       CHECK(detail::gram_matrix(a).isApprox(a.adjoint().lazyProduct(a)));
+      ComplexMatrix<double> combined(rows, 1);
+      detail::combine_columns(a, c.data(), combined.data());
+      CHECK(combined.isApprox(a.lazyProduct(c)));
     }
   }
 }

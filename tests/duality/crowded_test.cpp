@@ -135,7 +135,7 @@ TEST_CASE("a band that has long served nobody finds the rates of a fresh start")
       if (step == 0) state.clusters.assign(LinkMask::Constant(3, 2, true));
       if (step == 0 || step == -idle_steps) state.restart(band);
       iteration.steer(state);
-      iteration.update(state, weights);
+      iteration.update(state, {&weights});
     }
     return state.rate_bps;
   };

@@ -19,7 +19,8 @@ struct Station {
 
   Station(const ComplexMatrix<double>& given, Architecture architecture, PowerModel power_model)
       : channels(given),
-        analog(detail::analog_weights(channels, architecture, PhaseMatched{})),
+        analog(architecture == Architecture::digital ? ComplexMatrix<double>{}
+                                                     : PhaseMatched{}(channels, architecture)),
         front(channels, analog, power_model),
         effective(front.effective(channels, analog)) {}
 

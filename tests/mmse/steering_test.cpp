@@ -62,8 +62,10 @@ TEST_CASE("both kernels solve the MMSE equations as written, on ragged clusters 
       steering.steer(clusters, lambda, mu, LinkMask::Constant(users, 1, false), directions);
       const auto& couplings = steering.couplings()[0];
       Vector<double> qualities(users);
-      steering.receivers().find_qualities(0, {lambda.data(), mu.data()},
-                                          [&](Index k, double quality) { qualities(k) = quality; });
+      std::vector<detail::Request> requests;
+      for (Index k = 0; k < users; ++k) requests.push_back({k, clusters[k]});
+      steering.find_qualities(requests, lambda, mu,
+                              [&](Index, Index k, double quality) { qualities(k) = quality; });
       for (Index k = 0; k < users; ++k) {
         const ComplexVector<double> own = paths(band, clusters[k], k)[0];
         if (own.isZero(0)) {

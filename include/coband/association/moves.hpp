@@ -26,7 +26,7 @@ class Neighbourhood {
   /// any of its `depth` weakest.
   Neighbourhood(const Network<Real>& network, const NetworkBand<Real>& band, Index breadth, Index depth)
       : band_(&band),
-        partial_clusters_(network.charges_handovers(band)),
+        partial_clusters_(network.charges_handovers(band) || band.limits_load()),
         breadth_(std::min(breadth, band.stations())),
         depth_(std::min<Index>(depth, band.cluster_size)),
         reach_(band.cluster_size <= 2 ? band.cluster_size : 1) {
@@ -46,6 +46,8 @@ class Neighbourhood {
     }
   }
 
+  [[nodiscard]] int keeps(Index user) const { return at(keeps_, user); }
+
   /// For one user.
   [[nodiscard]] Index most_clusters() const {
     const auto subsets = [&](Index n) { return 1 + n + (reach_ - 1) * n * (n - 1) / 2; };
@@ -59,7 +61,8 @@ class Neighbourhood {
     visit(current, count_handovers(*band_, current, user));
     list_stations(user, current);
     const Index full = std::min<Index>(band_->cluster_size, length(current) + length(outside_));
-    // A further station never hurts unless it is a handover, so without those only full clusters count.
+    // A further station never hurts unless it is a handover or takes a seat, so otherwise only full clusters
+    // count.
     const Index least = partial_clusters_ ? 0 : std::min(full, length(current) + reach_);
     for_each_subset(inside_, [&](Pair dropped, Index drops) {
       for_each_subset(outside_, [&](Pair added, Index adds) {

@@ -16,14 +16,10 @@ template <std::floating_point Real>
 void release_floor(DualIteration<Real>& iteration, Index user) {
   constexpr Real shortfall_penalty = 1000;
   const Vector<Real>& min_rate_bps = iteration.network().utility.min_rate_bps;
-  NetworkState<Real>& state = iteration.state();
-  Real typical_bps = 0;
-  for (const auto& band : iteration.network().bands)
-    typical_bps += band.bps_per_nat() * static_cast<Real>(band.carriers.size());
   // Shortfall counts as a share of the minimum, so a user with an absurd one does not starve the rest.
-  state.weights(user) =
-      iteration.own_weight(user) + std::min<Real>(shortfall_penalty * typical_bps / min_rate_bps(user), 1e6);
-  state.floor_bps(user) = 0;
+  iteration.set_bonus(
+      user, std::min<Real>(shortfall_penalty * iteration.goal().typical_bps() / min_rate_bps(user), 1e6));
+  iteration.state().floor_bps(user) = 0;
 }
 
 /// Releases the users that would fall short even with their strongest stations to themselves.
@@ -36,12 +32,12 @@ void release_hopeless_floors(DualIteration<Real>& iteration) {
     for (const auto& band : iteration.network().bands) {
       snrs.clear();
       for (Index n = 0; n < band.stations(); ++n)
-        snrs.push_back(band.allowed(n, k) ? band.link_snr(n, k) : 0);
+        snrs.push_back(band.allowed(n, k) ? band.best_snr(n, k) : 0);
       std::partial_sort(snrs.begin(), snrs.begin() + band.cluster_size, snrs.end(), std::greater<>{});
       Real amplitude = 0;
       for (Index i = 0; i < band.cluster_size; ++i) amplitude += std::sqrt(at(snrs, i));
       most_bps += static_cast<Real>(band.streams_per_user * length(band.carriers)) * band.bps_per_nat() *
-                  nats(amplitude * amplitude);
+                  band.carried_nats(amplitude * amplitude);
     }
     if (most_bps < iteration.state().floor_bps(k) * (1 - constraint_tolerance<Real>))
       release_floor(iteration, k);
@@ -87,7 +83,7 @@ bool restore_met_floors(DualIteration<Real>& iteration) {
     for (const auto& band : state.bands) rate_bps += band.rate_bps(k);
     if (!(minimum_bps > state.floor_bps(k) && rate_bps > minimum_bps)) continue;
     state.floor_bps(k) = minimum_bps;
-    state.weights(k) = iteration.own_weight(k);
+    iteration.set_bonus(k, 0);
     any = true;
   }
   return any;

@@ -3,11 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <optional>
 
-#include "coband/duality/power_control.hpp"
+#include "coband/duality/ceilings.hpp"
 #include "coband/duality/tuning.hpp"
 
 namespace coband::detail {
+
+/// What a user's rate R on one band is worth: linear · R + logarithmic · log(R + elsewhere).
+template <std::floating_point Real>
+struct Worth {
+  const Vector<Real>* slope = nullptr;  ///< At the last rates. The rest is for proportional fairness alone.
+  const Vector<Real>* linear = nullptr;
+  const Vector<Real>* logarithmic_bps = nullptr;
+  const Vector<Real>* elsewhere_bps = nullptr;
+};
 
 /// Beams for a fixed association on one band, by iterating the optimality conditions of docs/duality.md:
 /// prices give directions and powers in closed form, and those give new prices.
@@ -22,7 +32,9 @@ class BandIteration {
         steering_(band, pool, cost_.cheaper_space()),
         power_control_(steering_.couplings(), pool),
         load_(band.stations()),
-        spare_load_(band.stations()) {
+        spare_load_(band.stations()),
+        user_worth_(band.users()) {
+    if (band.has_ceiling()) ceilings_.emplace(band, power_control_);
     for (auto* table :
          {&ones_, &power_cost_, &uplink_, &downlink_, &free_, &power_, &needed_, &sinr_, &new_prices_}) {
       table->setOnes(band.streams(), length(band.carriers));
@@ -40,19 +52,19 @@ class BandIteration {
   }
 
   /// The second half: powers along those directions, their rates, and new prices.
-  void update(BandState<Real>& state, const Vector<Real>& weights) {
+  void update(BandState<Real>& state, const Worth<Real>& worth) {
     power_control_.floors_changed(state.active);
     price_idle_stations(state);
-    choose_powers(state, weights);
-    record_rates(state, weights);
+    choose_powers(state, worth);
+    record_rates(state, *worth.slope);
     level_error_ = 0;
     if (!(power_.sum() > 0)) return;
     // Interference is priced at the powers that the new power prices buy. At the old ones, the two kinds of
     // price chase each other for ever when the SINR is low.
     price_power(state);
     measure_uplink(state);
-    const Real downlink_scale = choose_powers(state, weights);
-    price_interference(state, weights, downlink_scale);
+    const Real downlink_scale = choose_powers(state, worth);
+    price_interference(state, worth, downlink_scale);
   }
 
   /// U_t = Σ_j λ_j ℓ_jt + Σ_n μ_n s_nt: the uplink's disturbance, and the cost of a unit of downlink power.
@@ -68,7 +80,7 @@ class BandIteration {
 
   [[nodiscard]] const NetworkBand<Real>& band() const { return *band_; }
   [[nodiscard]] const SolveCost& cost() const { return cost_; }
-  [[nodiscard]] MmseReceivers<Real>& receivers() { return steering_.receivers(); }
+  [[nodiscard]] Steering<Real>& steering() { return steering_; }
   [[nodiscard]] PowerControl<Real>& power_control() { return power_control_; }
   [[nodiscard]] const Couplings<Real>& couplings(Index carrier) const {
     return at(steering_.couplings(), carrier);
@@ -120,19 +132,44 @@ class BandIteration {
   }
 
   /// x_t = w_t SINR_t / (1 + SINR_t) / disturbance_t, from the other link's powers y and its disturbance.
-  void set_free_powers(const BandState<Real>& state, const Vector<Real>& weights, const Matrix<Real>& other,
+  void set_free_powers(const BandState<Real>& state, const Worth<Real>& worth, const Matrix<Real>& other,
                        const Matrix<Real>& disturbance) {
+    const Vector<Real>& weights =
+        worth.logarithmic_bps ? slopes_at(state, worth, other, disturbance) : *worth.slope;
     for_each_stream([&](Index t, Index c, Index k) {
       const Real signal = other(t, c) * couplings(c).gain(t);
-      const Real worth = weights(k) * state.airtime(k) * band_->bps_per_nat();
-      free_(t, c) = signal > 0 ? worth * signal / (disturbance(t, c) + signal) / disturbance(t, c) : 0;
+      const Real per_nat = weights(k) * state.airtime(k) * band_->bps_per_nat();
+      free_(t, c) = signal > 0 ? per_nat * signal / (disturbance(t, c) + signal) / disturbance(t, c) : 0;
     });
   }
 
+  /// Weights that follow the very SINRs that they multiply need no damping: a weak user's two factors cancel.
+  const Vector<Real>& slopes_at(const BandState<Real>& state, const Worth<Real>& worth,
+                                const Matrix<Real>& other, const Matrix<Real>& disturbance) {
+    user_worth_ = *worth.elsewhere_bps;
+    for_each_stream([&](Index t, Index c, Index k) {
+      const Real signal = other(t, c) * couplings(c).gain(t);
+      if (signal > 0)
+        user_worth_(k) +=
+            state.airtime(k) * band_->bps_per_nat() * band_->carried_nats(signal / disturbance(t, c));
+    });
+    for (Index k = 0; k < user_worth_.size(); ++k) {
+      const bool served = user_worth_(k) > static_cast<Real>(1e-100) * band_->bps_per_nat();
+      user_worth_(k) = (*worth.linear)(k) + (served ? (*worth.logarithmic_bps)(k) / user_worth_(k) : 0);
+    }
+    return user_worth_;
+  }
+
+  Real spend(const PowerLink<Real>& link, const Matrix<Real>& last, ActiveSet<Real>& active,
+             Matrix<Real>& x) {
+    if (ceilings_ && !active.balanced) return ceilings_->spend(link, free_, last, active, x);
+    return power_control_.spend(link, free_, active, x);
+  }
+
   /// Spending exactly the priced budget Σ μ removes the iteration's slowest mode.
-  Real choose_powers(BandState<Real>& state, const Vector<Real>& weights) {
-    set_free_powers(state, weights, state.prices.interference, uplink_);
-    const Real scale = power_control_.spend(downlink(state), free_, state.active, power_);
+  Real choose_powers(BandState<Real>& state, const Worth<Real>& worth) {
+    set_free_powers(state, worth, state.prices.interference, uplink_);
+    const Real scale = spend(downlink(state), state.power, state.active, power_);
     power_control_.disturbance(downlink(state), power_, downlink_);
     for_each_stream([&](Index t, Index c, Index /*k*/) {
       sinr_(t, c) = power_(t, c) * couplings(c).gain(t) / downlink_(t, c);
@@ -181,8 +218,9 @@ class BandIteration {
     state.predicted_rate_bps.setZero();
     for_each_stream([&](Index t, Index c, Index k) {
       const Real bps_per_nat = state.airtime(k) * band_->bps_per_nat();
-      state.rate_bps(k) += bps_per_nat * nats(state.power(t, c) * couplings(c).gain(t) / downlink_(t, c));
-      state.predicted_rate_bps(k) += bps_per_nat * nats(sinr_(t, c));
+      state.rate_bps(k) +=
+          bps_per_nat * band_->carried_nats(state.power(t, c) * couplings(c).gain(t) / downlink_(t, c));
+      state.predicted_rate_bps(k) += bps_per_nat * band_->carried_nats(sinr_(t, c));
     });
     const Real predicted = weights.dot(state.predicted_rate_bps);
     state.rise_bps = predicted - before;
@@ -201,11 +239,11 @@ class BandIteration {
     for (Index n = 0; n < mu.size(); ++n) mu(n) = std::max(mu(n), least);
   }
 
-  void price_interference(BandState<Real>& state, const Vector<Real>& weights, Real downlink_scale) {
+  void price_interference(BandState<Real>& state, const Worth<Real>& worth, Real downlink_scale) {
     // A stream with no floor gets nothing on a saturated band, which may not last.
     constexpr auto fading = static_cast<Real>(0.3);
-    set_free_powers(state, weights, power_, downlink_);
-    const Real scale = power_control_.spend(uplink(state), free_, state.active, new_prices_);
+    set_free_powers(state, worth, power_, downlink_);
+    const Real scale = spend(uplink(state), state.prices.interference, state.active, new_prices_);
     const Real highest = new_prices_.maxCoeff(), least = least_interference_price * highest;
     if (!std::isnormal(least_power_price * least / std::max<Real>(scale, 1))) return;
     auto& lambda = state.prices.interference;
@@ -224,7 +262,8 @@ class BandIteration {
   SolveCost cost_;
   Steering<Real> steering_;
   PowerControl<Real> power_control_;
-  Vector<Real> load_, spare_load_;
+  std::optional<Ceilings<Real>> ceilings_;
+  Vector<Real> load_, spare_load_, user_worth_;
   Matrix<Real> ones_, power_cost_, uplink_, downlink_, free_, power_, needed_, sinr_, new_prices_;
   LinkMask nobody_;
   Real level_error_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 
+#include "coband/association/seating.hpp"
 #include "coband/duality/greedy_selection.hpp"
 #include "coband/duality/local_search.hpp"
 #include "coband/duality/perturbation.hpp"
@@ -32,13 +33,16 @@ class BandSearch {
   /// return whether it did.
   bool start_from_market(BandState<Real>& state) {
     if (!band().is_roomy() || tuning().market_rounds == 0) return false;
-    market_.trade(state.clusters, tuning().market_rounds);
+    // The market knows nothing of seats, and of who must be served.
+    market_.trade(state.clusters, needs_seating(band()) ? 0 : tuning().market_rounds);
     market_.write_prices(state);
     return true;
   }
 
   bool start_greedily(BandState<Real>& state, const WorkerPool& pool) {
-    if (!band().is_crowded() || !tuning().greedy_start || iteration_->state().has_floors()) return false;
+    if (!band().is_crowded() || !tuning().greedy_start || iteration_->state().has_floors() ||
+        iteration_->goal().is_fair())
+      return false;
     select_greedily(band(), iteration_->state().weights, pool, state);
     return true;
   }
@@ -47,7 +51,8 @@ class BandSearch {
   /// the more promising moves of clusters.
   bool descend(Effort effort) {
     const double at_stake = stake();
-    const bool easy = band().is_roomy() && !iteration_->state().has_floors() && at_stake == 0;
+    const bool easy =
+        band().is_roomy() && !iteration_->has_targets() && at_stake == 0 && !band().limits_load();
     if (!iteration_->state().floors_met) effort = Effort::thorough;
     return local_search_.descend(
         easy ? Effort::quick : effort, !easy,

@@ -24,7 +24,7 @@ class CrossQualities {
     const Index most = band().streams() * users_per_cluster_;
     requests_.reserve(static_cast<std::size_t>(most));
     owners_.reserve(requests_.capacity());
-    iteration.receivers().reserve(most);
+    iteration.steering().reserve(most);
   }
 
   Real operator()(Index stream, Index carrier, Index owner) const {
@@ -45,14 +45,11 @@ class CrossQualities {
       add_requests(k, state.clusters[k],
                    std::min(band().users(), users_per_cluster_ * band().users() / distinct));
     }
-    iteration_->receivers().plan(requests_);
-    for (Index c = 0; c < length(qualities_); ++c) {
-      at(qualities_, c).setZero();
-      iteration_->receivers().find_qualities(
-          c, {column(state.prices.interference, c), state.prices.power.data()}, [&](Index i, Real quality) {
-            at(qualities_, c)(at(owners_, i), at(requests_, i).stream) = quality;
-          });
-    }
+    for (Matrix<Real>& qualities : qualities_) qualities.setZero();
+    iteration_->steering().find_qualities(
+        requests_, state.prices.interference, state.prices.power, [&](Index c, Index i, Real quality) {
+          at(qualities_, c)(at(owners_, i), at(requests_, i).stream) = quality;
+        });
   }
 
  private:

@@ -8,11 +8,23 @@
 #include <optional>
 
 #include "coband/duality/floor_split.hpp"
+#include "coband/duality/goal.hpp"
 #include "coband/mmse/plan.hpp"
 #include "coband/network/control.hpp"
 #include "coband/network/merit.hpp"
 
 namespace coband::detail {
+
+/// A state's beams z.
+template <std::floating_point Real>
+Plan<Real> plan_of(const Network<Real>& network, const NetworkState<Real>& state) {
+  Plan<Real> plan;
+  for (Index b = 0; b < length(state.bands); ++b) {
+    const auto& found = at(state.bands, b);
+    plan.push_back(as_beams(at(network.bands, b), found.clusters, found.directions, found.power));
+  }
+  return plan;
+}
 
 /// Steps all bands of a network together, and remembers the best point met, since the steps are not monotone.
 /// Its caller changes the state between runs. Steps allocate nothing.
@@ -24,7 +36,7 @@ class DualIteration {
       : network_(&network),
         supervisor_(&supervisor),
         tuning_(&tuning),
-        weight_unit_(network.utility.weights.maxCoeff() > 0 ? network.utility.weights.maxCoeff() : 1),
+        goal_(network),
         rate_bps_(network.users()),
         predicted_bps_(network.users()),
         split_(network, iterations_),
@@ -32,14 +44,12 @@ class DualIteration {
         best_(network) {
     // Below this much work, a step is over before a second thread wakes.
     constexpr double worth_threads = 3e5;
-    state_.floor_bps = network.utility.min_rate_bps;
+    goal_.start(state_);
     for (const auto& band : network.bands) {
       auto& added = iterations_.emplace_back(
           band, SolveCost(band).of_step() < worth_threads ? one_thread_ : pool, tuning);
-      if (state_.has_floors()) added.power_control().reserve();
+      if (has_targets()) added.power_control().reserve();
     }
-    for (Index k = 0; k < network.users(); ++k) state_.weights(k) = own_weight(k);
-    state_.marginal_weights = state_.weights;
   }
 
   [[nodiscard]] const Network<Real>& network() const { return *network_; }
@@ -53,14 +63,31 @@ class DualIteration {
   [[nodiscard]] const std::optional<Merit<Real>>& best_merit() const { return best_merit_; }
   [[nodiscard]] bool stopped() const { return supervisor_->stopped(); }
   /// In the units of the state's weights.
-  [[nodiscard]] Real handover_price_bps() const {
-    return network_->utility.handover_price_bps / weight_unit_;
+  [[nodiscard]] Real handover_price_bps() const { return goal_.utility().handover_price_bps; }
+  [[nodiscard]] const Goal<Real>& goal() const { return goal_; }
+  /// Of the last step's point.
+  [[nodiscard]] const Merit<Real>& merit() const { return merit_; }
+
+  /// Whether power control holds any SINR floors.
+  [[nodiscard]] bool has_targets() const { return state_.has_floors() || goal_.is_max_min(); }
+  [[nodiscard]] bool must_serve(Index user) const { return state_.floor_bps(user) > 0 || goal_.counts(user); }
+
+  /// Gives a user this much weight beyond its own.
+  void set_bonus(Index user, Real bonus) {
+    const Real weight = goal_.linear_weight(user) + bonus;
+    state_.weights(user) = goal_.is_fair() ? state_.weights(user) + bonus : weight;
+    state_.linear_weights(user) = weight;
   }
 
-  /// A user's weight in those units. One with a minimum rate needs some, to take up power that is left over.
-  [[nodiscard]] Real own_weight(Index user) const {
-    const auto least = static_cast<Real>(network_->utility.min_rate_bps(user) > 0 ? 1e-6 : 0);
-    return std::max(network_->utility.weights(user) / weight_unit_, least);
+  /// Goes on from a state of the same problem, whose stations had other radios or whose users other
+  /// combiners.
+  void adopt(const NetworkState<Real>& state) {
+    state_ = state;
+    for (Index b = 0; b < bands(); ++b) {
+      BandState<Real>& adopted = at(state_.bands, b);
+      adopted.directions = no_directions(band(b));
+      adopted.relative_change = adopted.budget_gap = 1;
+    }
   }
 
   /// The arithmetic done so far, in the units of `SolveCost`. Searches are limited by this and not by the
@@ -96,7 +123,7 @@ class DualIteration {
 
   /// A prediction takes budgets as tradable, so it can promise floors that are out of reach. This finds out.
   void confirm_floors() {
-    if (!state_.has_floors() || state_.attainment < NetworkState<Real>::nearly_met) return;
+    if (!has_targets() || is_far_short()) return;
     converge(static_cast<Real>(tuning_->search_tolerance), tuning_->search_steps);
   }
 
@@ -112,7 +139,7 @@ class DualIteration {
         return false;
     }
     if (!may_beat(rival, 0, 0)) return false;
-    if (!state_.has_floors()) return true;
+    if (!has_targets()) return true;
     confirm_floors();
     return beats(state_, rival);
   }
@@ -126,14 +153,7 @@ class DualIteration {
   }
 
   /// The best point met, as beams z.
-  [[nodiscard]] Plan<Real> best_plan() const {
-    Plan<Real> plan;
-    for (Index b = 0; b < bands(); ++b) {
-      const auto& found = at(best_.bands, b);
-      plan.push_back(as_beams(band(b), found.clusters, found.directions, found.power));
-    }
-    return plan;
-  }
+  [[nodiscard]] Plan<Real> best_plan() const { return plan_of(*network_, best_); }
 
  private:
   static constexpr int steps_to_widen_margin = 20;
@@ -153,7 +173,10 @@ class DualIteration {
 
   [[nodiscard]] Real least_gain() const { return static_cast<Real>(tuning_->resolution) / 3; }
 
+  [[nodiscard]] bool is_far_short() const { return state_.attainment < NetworkState<Real>::nearly_met; }
+
   void begin_run() {
+    imbalance_ = 0;
     margin_ = static_cast<Real>(tuning_->floor_margin);
     split_.restart();
   }
@@ -162,7 +185,7 @@ class DualIteration {
   [[nodiscard]] bool may_beat(const NetworkState<Real>& rival, Real rise_bps, Real attainment_rise) const {
     const Real attainment = state_.attainment + attainment_rise;
     if (!rival.floors_met) return attainment >= std::min<Real>(1, rival.attainment * (1 + least_gain()));
-    if (state_.attainment < NetworkState<Real>::nearly_met) return attainment >= 1;
+    if (is_far_short()) return attainment >= 1;
     return state_.lagrangian_bps + rise_bps > rival.lagrangian_bps + least_gain() * rival.size_bps;
   }
 
@@ -172,24 +195,26 @@ class DualIteration {
     const auto moving = [&](const BandState<Real>& band) {
       return band.relative_change > rest.change || band.budget_gap > rest.gap;
     };
-    const bool coupled = state_.has_floors();
+    const bool coupled = state_.has_floors() || goal_.is_fair();
     const bool chasing_floors = rest.floors && !state_.floors_met && state_.worst_attainment > 1 - margin_;
-    if (!chasing_floors && std::none_of(state_.bands.begin(), state_.bands.end(), moving)) return false;
+    const bool unbalanced = rest.floors && imbalance_ > rest.gap;
+    if (!chasing_floors && !unbalanced && std::none_of(state_.bands.begin(), state_.bands.end(), moving))
+      return false;
 
     for (Index b = 0; b < bands(); ++b) {
       if (coupled || moving(at(state_.bands, b))) iteration(b).steer(at(state_.bands, b));
     }
     if (supervisor_->interrupted()) return false;
-    if (coupled) split_.assign(state_, margin_);
+    if (has_targets()) split_.assign(state_, goal_.targets_bps(state_), margin_);
     const Real before_bps = state_.lagrangian_bps;
     for (Index b = 0; b < bands(); ++b) {
       if (!coupled && !moving(at(state_.bands, b))) continue;
-      if (!coupled) iteration(b).power_control().floor_nats().setZero();
-      iteration(b).update(at(state_.bands, b), state_.weights);
+      if (!has_targets()) iteration(b).power_control().floor_nats().setZero();
+      iteration(b).update(at(state_.bands, b), goal_.worth(state_, b));
       work_ += work_of_step(b);
     }
     if (supervisor_->interrupted()) return false;
-    Progress progress = take_stock(coupled);
+    Progress progress = take_stock();
     rise_bps_ = state_.lagrangian_bps - before_bps;
     return supervisor_->step(progress);
   }
@@ -203,7 +228,7 @@ class DualIteration {
     return iteration(b).cost().of_step() * (1 - saved_by_dormancy * share);
   }
 
-  Progress take_stock(bool coupled) {
+  Progress take_stock() {
     rate_bps_.setZero();
     predicted_bps_.setZero();
     Real handovers = 0;
@@ -213,20 +238,24 @@ class DualIteration {
       handovers += static_cast<Real>(band.handovers);
     }
     measure_attainment();
-    if (coupled) split_.adapt(state_);
-    if (!coupled) state_.marginal_weights = state_.weights;
-    predict(handovers);
+    goal_.reweigh(state_, predicted_bps_);
+    if (has_targets()) split_.adapt(state_);
+    if (!has_targets()) state_.marginal_weights = state_.weights;
+    const Real predicted_bps = goal_.predict_bps(state_, predicted_bps_);
+    state_.lagrangian_bps = predicted_bps - handover_price_bps() * handovers;
+    state_.size_bps = state_.marginal_weights.dot(predicted_bps_);
 
-    const Utility<Real>& utility = network_->utility;
-    const Real objective_bps = utility.value_bps(rate_bps_, handovers);
-    const Merit<Real> merit{.shortfall = shortfall<Real>(utility.min_rate_bps, rate_bps_, rounding),
-                            .objective_bps = objective_bps / weight_unit_};
-    if (!best_merit_ || merit.beats(*best_merit_)) {
-      best_merit_ = merit;
+    const Utility<Real>& utility = goal_.utility();
+    const Real value_bps = utility.value_bps(rate_bps_, 0, goal_.least_bps());
+    if (goal_.is_max_min()) imbalance_ = 1 - value_bps / predicted_bps;
+    merit_ = {.shortfall = shortfall<Real>(utility.min_rate_bps, rate_bps_, rounding),
+              .objective_bps = value_bps - handover_price_bps() * handovers};
+    if (!best_merit_ || merit_.beats(*best_merit_)) {
+      best_merit_ = merit_;
       best_ = state_;
     }
     return {.sum_rate_bps = static_cast<double>(rate_bps_.sum()),
-            .objective_bps = static_cast<double>(objective_bps)};
+            .objective_bps = static_cast<double>(goal_.unit() * merit_.objective_bps)};
   }
 
   void measure_attainment() {
@@ -243,16 +272,6 @@ class DualIteration {
     state_.floors_met = shortfall<Real>(state_.floor_bps, rate_bps_, rounding) == 0;
   }
 
-  void predict(Real handovers) {
-    state_.size_bps = state_.marginal_weights.dot(predicted_bps_);
-    state_.lagrangian_bps = state_.weights.dot(predicted_bps_) - handover_price_bps() * handovers;
-    for (Index k = 0; k < rate_bps_.size(); ++k) {
-      const Real multiplier = state_.marginal_weights(k) - state_.weights(k);
-      if (multiplier > 0)
-        state_.lagrangian_bps += multiplier * std::min<Real>(0, predicted_bps_(k) - state_.floor_bps(k));
-    }
-  }
-
   /// A rate may miss its minimum by this share, well within what `audit` allows.
   static constexpr auto rounding = static_cast<Real>(1e-8);
 
@@ -261,11 +280,13 @@ class DualIteration {
   const Tuning* tuning_;
   WorkerPool one_thread_{1};
   std::deque<BandIteration<Real>> iterations_;
-  Real weight_unit_;
+  Goal<Real> goal_;
   Vector<Real> rate_bps_, predicted_bps_;
   FloorSplit<Real> split_;
   NetworkState<Real> state_, best_;
   std::optional<Merit<Real>> best_merit_;
+  Merit<Real> merit_;
+  Real imbalance_ = 0;  ///< The share by which the real max-min objective lags its prediction.
   Real rise_bps_ = 0;
   Real margin_ = 0;
   double work_ = 0;

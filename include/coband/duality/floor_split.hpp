@@ -23,7 +23,7 @@ class FloorSplit {
   using Iterations = std::deque<BandIteration<Real>>;
 
   FloorSplit(const Network<Real>& network, Iterations& iterations) : iterations_(&iterations) {
-    for (auto* vector : {&total_, &worth_, &cost_}) vector->setZero(network.users());
+    for (auto* vector : {&total_, &worth_, &cost_, &scale_}) vector->setZero(network.users());
     for (const auto& band : network.bands) {
       marginal_.push_back(Matrix<Real>::Zero(band.streams(), length(band.carriers)));
     }
@@ -37,8 +37,9 @@ class FloorSplit {
     for (auto& lean : last_lean_) lean.setZero();
   }
 
-  /// Sets the floors, a share `margin` above the minimums, once all bands have been steered.
-  void assign(NetworkState<Real>& state, Real margin) {
+  /// Sets the floors, a share `margin` above these rates, once all bands have been steered.
+  void assign(NetworkState<Real>& state, const Vector<Real>& target_bps, Real margin) {
+    target_bps_ = &target_bps;
     total_.setZero();
     for_each_stream(state, [&](Stream s) {
       Real& share = s.band.floor_share(s.t, s.c);
@@ -50,9 +51,11 @@ class FloorSplit {
     for_each_stream(state, [&](Stream s) {
       s.iteration.power_control().floor_nats()(s.t, s.c) =
           s.bps_per_nat > 0
-              ? (1 + margin) * state.floor_bps(s.user) * (s.band.floor_share(s.t, s.c) / total_(s.user))
+              ? (1 + margin) * target_bps(s.user) * (s.band.floor_share(s.t, s.c) / total_(s.user))
               : 0;
     });
+    const auto has_ceiling = [](const auto& iteration) { return iteration.band().has_ceiling(); };
+    if (std::any_of(iterations_->begin(), iterations_->end(), has_ceiling)) respect_ceilings(state, margin);
   }
 
   /// Moves the levels, the marginal weights and the split, once all bands have new prices.
@@ -106,6 +109,31 @@ class FloorSplit {
     for (Index b = 0; b < length(state.bands); ++b) for_each_stream_of(state, b, visit);
   }
 
+  /// Moves what lies above a ceiling to the user's other streams.
+  void respect_ceilings(NetworkState<Real>& state, Real margin) {
+    constexpr int most_rounds = 6;
+    for (int round = 1; round <= most_rounds; ++round) {
+      total_.setZero();
+      scale_.setZero();
+      const auto floor_of = [](Stream s) -> Real& {
+        return s.iteration.power_control().floor_nats()(s.t, s.c);
+      };
+      const auto ceiling_of = [&](Stream s) { return (1 + margin) * s.iteration.band().ceiling_nats; };
+      for_each_stream(state, [&](Stream s) {
+        if (floor_of(s) < ceiling_of(s)) total_(s.user) += floor_of(s) * s.bps_per_nat;
+        if (floor_of(s) > ceiling_of(s)) scale_(s.user) += (floor_of(s) - ceiling_of(s)) * s.bps_per_nat;
+      });
+      if (!(scale_.maxCoeff() > 0)) return;
+      for_each_stream(state, [&](Stream s) {
+        if (floor_of(s) >= ceiling_of(s)) {
+          floor_of(s) = ceiling_of(s);
+        } else if (floor_of(s) > 0 && round < most_rounds) {
+          floor_of(s) *= 1 + scale_(s.user) / total_(s.user);
+        }
+      });
+    }
+  }
+
   /// How far a band's streams are above their floors on average, in log SINR and weighted by cost.
   Real spare(NetworkState<Real>& state, Index b) {
     Real excess = 0, weight = 0;
@@ -145,7 +173,8 @@ class FloorSplit {
 
   void set_marginal_weights(NetworkState<Real>& state) const {
     // While floors are out of reach, nothing else counts.
-    const bool short_of_floors = state.saturated() && state.attainment < 1;
+    const bool short_of_floors =
+        state.saturated() && (state.attainment < 1 || state.bands.front().active.balanced);
     Real highest = 1;
     for (Index k = 0; k < worth_.size(); ++k) {
       const Real own = short_of_floors ? 0 : state.weights(k);
@@ -153,7 +182,7 @@ class FloorSplit {
       highest = std::max(highest, state.marginal_weights(k));
     }
     for (Index k = 0; k < worth_.size(); ++k) {
-      if (state.floor_bps(k) > 0 && !(worth_(k) > 0)) state.marginal_weights(k) = 100 * highest;
+      if ((*target_bps_)(k) > 0 && !(worth_(k) > 0)) state.marginal_weights(k) = 100 * highest;
     }
   }
 
@@ -161,7 +190,7 @@ class FloorSplit {
     constexpr Real steepest = 2, growth = 1.25, backoff = 0.5, shortest = 1.0 / 256;
     Real agreement = 0;
     for_each_stream(state, [&](Stream s) {
-      if (!(state.floor_bps(s.user) > 0 && s.bps_per_log_sinr() > 0)) return;
+      if (!((*target_bps_)(s.user) > 0 && s.bps_per_log_sinr() > 0)) return;
       const Real ratio = cost_(s.user) / worth_(s.user) / at(marginal_, s.b)(s.t, s.c);
       const Real lean = std::clamp(std::log(ratio), -steepest, steepest);
       if (!std::isfinite(lean)) return;
@@ -173,7 +202,8 @@ class FloorSplit {
   }
 
   Iterations* iterations_;
-  Vector<Real> total_, worth_, cost_;               ///< For each user.
+  const Vector<Real>* target_bps_ = nullptr;
+  Vector<Real> total_, worth_, cost_, scale_;       ///< For each user.
   std::vector<Matrix<Real>> marginal_, last_lean_;  ///< For each stream.
   std::vector<Real> level_steps_;
   Real step_ = first_step;

@@ -7,8 +7,8 @@
 
 namespace coband::detail {
 
-/// The uplink of a user that nobody else disturbs, in closed form: only its own re-radiation is in the way.
-/// With q_n = |e_n|² / μ_n and sums over the cluster, its SINR at the power λ is
+/// The uplink of a user that nobody else disturbs, in closed form: only its own re-radiation and error are in
+/// the way. With q_n = |e_n|² / (μ_n + λ error_n) and sums over the cluster, its SINR at the power λ is
 ///
 ///     Σ λ q_n (1 - ρ_n β) / (1 + λ q_n σ_n²),     β = λ Σ q ρ / (1 + λ Σ q ρ²),
 ///
@@ -26,7 +26,8 @@ class IsolatedUser {
     Real first_moment = 0, second_moment = 0;
     for (Index i = 0; i < length(cluster); ++i) {
       const int n = cluster.data()[i];
-      const Real q = slopes_(i) = band_->link_snr(n, user) / price_of(i, n),
+      const Real q = slopes_(i) =
+                     band_->link_snr(n, user) / (price_of(i, n) + power * model.error(n, stream)),
                  ratio = model.coherent(n, stream);
       first_moment += q * ratio;
       second_moment += q * ratio * ratio;
@@ -40,6 +41,7 @@ class IsolatedUser {
           ratio > 0 ? 1 / (1 + power * slopes_(i) * ratio * ratio) : 1 - model.coherent(n, stream) * beta;
       quality += slopes_(i) * kept;
       slopes_(i) *= kept * kept;
+      if (model.has_error()) slopes_(i) /= 1 + power * model.error(n, stream) / price_of(i, n);
     }
     return quality > 0 ? power * quality : 0;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <utility>
 #include <vector>
@@ -25,7 +26,8 @@ class LocalSearch {
         b_(b),
         cluster_moves_(iteration, b, neighbourhood),
         selection_moves_(iteration, b),
-        saved_(iteration.state()) {
+        saved_(iteration.state()),
+        limited_(iteration.band(b).limits_load()) {
     moves_.reserve(static_cast<std::size_t>(cluster_moves_.most_moves() + selection_moves_.most_moves()));
     applied_.reserve(static_cast<std::size_t>(users()));
     resize(touched_, users());
@@ -37,10 +39,12 @@ class LocalSearch {
   bool descend(Effort effort, bool select, double work) {
     constexpr int most_rounds = 3;
     work_limit_ = iteration_->work() + work;
+    // With one band, a fair objective serves everybody.
+    const bool has_choice = !iteration_->goal().is_fair() || iteration_->bands() > 1;
     bool changed = false;
     for (int round = 0; round < most_rounds; ++round) {
       const bool moved = run(Pass::clusters, round == 0 ? effort : Effort::quick);
-      const bool selected = select && (moved || round == 0) && run(Pass::selection, effort);
+      const bool selected = select && has_choice && (moved || round == 0) && run(Pass::selection, effort);
       changed |= moved || selected;
       if (!selected) break;
     }
@@ -92,8 +96,15 @@ class LocalSearch {
 
   void rank(Pass pass) {
     moves_.clear();
-    if (pass == Pass::clusters) cluster_moves_.add_to(moves_);
-    if (pass == Pass::selection) selection_moves_.add_to(moves_, cluster_moves_);
+    // Who can make room must be known for the clusters as they are now.
+    if (pass == Pass::clusters || limited_) cluster_moves_.add_to(moves_);
+    if (pass == Pass::selection) {
+      moves_.clear();
+      selection_moves_.add_to(moves_, cluster_moves_);
+    }
+    for (Move<Real>& move : moves_) {
+      if (!cluster_moves_.make_room(move)) move.gain_bps = 0;
+    }
     std::erase_if(moves_,
                   [&](const Move<Real>& move) { return iteration_->stopped() || !(move.gain_bps > 0); });
     std::sort(moves_.begin(), moves_.end(),
@@ -107,16 +118,18 @@ class LocalSearch {
     std::fill(touched_.begin(), touched_.end(), false);
     std::fill(claimed_.begin(), claimed_.end(), false);
     applied_.clear();
+    if (limited_) vacancies_.count(iteration_->band(b_), at(iteration_->state().bands, b_).clusters);
     for (Move<Real>& move : moves_) {
       const bool on_chance = effort == Effort::thorough && applied_.empty() && least_batch == 1;
       if (length(applied_) == batch_size || (move.gain_bps <= worthwhile_bps && !on_chance)) break;
-      const bool has_rival = move.rival != Move<Real>::nobody;
-      if (move.user == Move<Real>::nobody || at(touched_, move.user) ||
-          (has_rival && at(touched_, move.rival)))
+      const std::array concerned{move.user, move.rival, move.evicted};
+      const auto is_touched = [&](Index k) { return k != Move<Real>::nobody && at(touched_, k); };
+      if (move.user == Move<Real>::nobody || std::any_of(concerned.begin(), concerned.end(), is_touched))
         continue;
-      if (!claim_stations(move)) continue;
-      at(touched_, move.user) = true;
-      if (has_rival) at(touched_, move.rival) = true;
+      if (!claim_stations(move) || !take_seats(move)) continue;
+      for (const Index k : concerned) {
+        if (k != Move<Real>::nobody) at(touched_, k) = true;
+      }
       applied_.push_back(&move);
     }
   }
@@ -132,6 +145,19 @@ class LocalSearch {
     return true;
   }
 
+  /// False if earlier moves of the batch have taken them.
+  bool take_seats(const Move<Real>& move) {
+    if (!limited_ || move.silenced == move.user) return true;
+    const Clusters& clusters = at(iteration_->state().bands, b_).clusters;
+    const Cluster left = move.evicted == Move<Real>::nobody ? Cluster{} : clusters[move.evicted];
+    vacancies_.move(clusters[move.user], move.cluster);
+    vacancies_.move(left, move.evicted_cluster);
+    if (!vacancies_.overfills(move.cluster) && !vacancies_.overfills(move.evicted_cluster)) return true;
+    vacancies_.move(move.cluster, clusters[move.user]);
+    vacancies_.move(move.evicted_cluster, left);
+    return false;
+  }
+
   void apply(const Move<Real>& move, BandState<Real>& state) const {
     const NetworkBand<Real>& band = iteration_->band(b_);
     const Prices<Real>& before = at(saved_.bands, b_).prices;
@@ -139,9 +165,12 @@ class LocalSearch {
     if (move.silenced == move.user) return;
     if (move.price > 0) state.set_price(band, move.user, move.price);
     state.clusters.assign(move.user, move.cluster);
+    if (move.evicted != Move<Real>::nobody) state.clusters.assign(move.evicted, move.evicted_cluster);
     // A price near zero would take many steps to come back.
     const Real least = static_cast<Real>(iteration_->tuning().moved_price) * before.power.mean();
-    for (const int n : move.cluster) state.prices.power(n) = std::max(state.prices.power(n), least);
+    for (const Cluster cluster : {move.cluster, move.evicted_cluster}) {
+      for (const int n : cluster) state.prices.power(n) = std::max(state.prices.power(n), least);
+    }
   }
 
   DualIteration<Real>* iteration_;
@@ -149,6 +178,8 @@ class LocalSearch {
   ClusterMoves<Real> cluster_moves_;
   SelectionMoves<Real> selection_moves_;
   NetworkState<Real> saved_;
+  bool limited_;
+  Vacancies vacancies_;
   std::vector<Move<Real>> moves_;  ///< Best first.
   std::vector<Move<Real>*> applied_;
   std::vector<char> touched_, claimed_;

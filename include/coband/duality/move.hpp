@@ -17,6 +17,8 @@ struct Move {
   Index silenced = nobody;  ///< A user whose λ drops to nearly nothing: this one, or one that makes room.
   Index rival = nobody;     ///< The user most affected. The prediction fails if that one moves too.
   Real gain_bps = 0;
+  Index evicted = nobody;     ///< A user who gives up its seat at a full station,
+  Cluster evicted_cluster{};  ///< and where that one goes.
 };
 
 }  // namespace coband::detail

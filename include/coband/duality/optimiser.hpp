@@ -72,13 +72,23 @@ class Optimiser {
     settle_start();
   }
 
+  /// Rough beams from a state of the same problem: see `DualIteration::adopt`.
+  void resume(const NetworkState<Real>& state) {
+    iteration_.adopt(state);
+    iteration_.settle();
+    iteration_.confirm_floors();
+  }
+
   /// A shorter `search`, from the previous stations and the last window's prices.
   void track(const std::vector<Prices<Real>>& prices) {
     for (Index b = 0; b < iteration_.bands(); ++b) {
       reset(b, staying_put()(b));
       iteration_.change(b, [&](BandState<Real>& state) {
         // The market knows of links that have just been blocked or opened, which old prices do not.
-        if (!at(searches_, b).start_from_market(state)) state.prices = at(prices, b);
+        const Matrix<Real>&last = at(prices, b).interference, &now = state.prices.interference;
+        if (!at(searches_, b).start_from_market(state) && last.rows() == now.rows() &&
+            last.cols() == now.cols())
+          state.prices = at(prices, b);
       });
     }
     settle_start();
@@ -86,16 +96,19 @@ class Optimiser {
     if (!iteration_.state().floors_met) explore();
   }
 
-  /// Local search on each band, and again while that brings floors nearer.
-  void descend(Effort effort) {
+  /// Local search on each band, and again while that brings floors nearer. Returns whether anything changed.
+  bool descend(Effort effort) {
     constexpr int most_rounds = 3;
+    bool any = false;
     for (int round = 0; round < most_rounds; ++round) {
       bool changed = false;
       for (BandSearch<Real>& search : searches_) changed |= !iteration_.stopped() && search.descend(effort);
+      any |= changed;
       if (!changed || iteration_.state().floors_met ||
           iteration_.state().attainment < NetworkState<Real>::far_short)
         break;
     }
+    return any;
   }
 
   /// Iterated local search: perturbs a band, descends from there, and keeps the result if it is better.
@@ -173,7 +186,8 @@ class Optimiser {
   bool admit() {
     const NetworkState<Real>& state = iteration_.state();
     if (!state.floors_met && state.attainment > NetworkState<Real>::far_short) converge_for_search();
-    if (state.floors_met) return false;
+    // Under max-min, sharing the shortfall is what is asked for.
+    if (state.floors_met || iteration_.goal().is_max_min()) return false;
     admit_what_fits(iteration_);
     return true;
   }

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <vector>
 
+#include "coband/association/vacancies.hpp"
 #include "coband/core/random.hpp"
 #include "coband/duality/dual_iteration.hpp"
 
@@ -47,13 +48,43 @@ class Perturbation {
   }
 
   void draw_cluster(BandState<Real>& state, Index user) {
+    const bool limited = band().limits_load();
+    if (limited) vacancies_.count(band(), state.clusters);
     double seen = 0;
     neighbourhood_->for_each(user, state.clusters[user], [&](Cluster cluster, int handovers) {
-      const bool useless = cluster.empty() || airtime(handovers, band().handover_cost) == 0;
+      const bool useless =
+          cluster.empty() || airtime(handovers, band().handover_cost) == 0 ||
+          (limited && (cluster.size() < state.clusters[user].size() ||
+                       vacancies_.obstacle(state.clusters[user], cluster) == Vacancies::several));
       if (seen == 0 || (!useless && chance(1 / (seen + 1)))) drawn_.assign(cluster.begin(), cluster.end());
       if (seen == 0 || !useless) seen += 1;
     });
-    state.clusters.assign(user, drawn_);
+    if (!limited || evict(state.clusters, user)) state.clusters.assign(user, drawn_);
+  }
+
+  /// Frees the seat that the drawn cluster needs, if any. A user drawn at random gives it up, and takes one
+  /// that is left behind if it can. False if that user may not.
+  bool evict(Clusters& clusters, Index user) {
+    const int full = vacancies_.obstacle(clusters[user], drawn_);
+    if (full == Vacancies::none) return true;
+    Index evicted = -1;
+    double seen = 0;
+    for (Index k = 0; k < band().users(); ++k) {
+      if (contains(clusters[k], full) && chance(1 / ++seen)) evicted = k;
+    }
+    if (evicted < 0) return false;
+    left_.assign(clusters[evicted].begin(), clusters[evicted].end());
+    std::erase(left_, full);
+    for (const int n : clusters[user]) {
+      if (contains(drawn_, n) || contains(left_, n) || !band().allowed(n, evicted)) continue;
+      left_.insert(std::upper_bound(left_.begin(), left_.end(), n), n);
+      break;
+    }
+    const Index kept = length(left_) - count_handovers(band(), Cluster(left_), evicted);
+    if (kept < neighbourhood_->keeps(evicted) || (left_.empty() && iteration_->must_serve(evicted)))
+      return false;
+    clusters.assign(evicted, left_);
+    return true;
   }
 
   /// Silences a few of the users that are served, and wakes a few of the others.
@@ -71,8 +102,7 @@ class Perturbation {
       if (!chance(std::min(
               0.5, changed_of_each / (is_served ? served : static_cast<double>(band().users()) - served))))
         continue;
-      if (is_served && !(iteration_->state().floor_bps(k) > 0 && iteration_->bands() == 1) &&
-          chance(rather_silenced)) {
+      if (is_served && !(iteration_->must_serve(k) && iteration_->bands() == 1) && chance(rather_silenced)) {
         state.silence(band(), k);
         continue;
       }
@@ -97,7 +127,8 @@ class Perturbation {
   Index b_;
   Neighbourhood<Real>* neighbourhood_;
   Random random_;
-  std::vector<int> drawn_;
+  std::vector<int> drawn_, left_;
+  Vacancies vacancies_;
   Index turns_ = 0;
 };
 

@@ -59,6 +59,8 @@ class PowerControl {
   }
 
   [[nodiscard]] bool any_floor() const { return any_floor_; }
+  /// Of a stream, by its place in a table of streams × carriers.
+  [[nodiscard]] Real gain(Index i) const { return at(*couplings_, i / streams_).gain(i % streams_); }
 
   /// Returns κ, which is 0 on a saturated band.
   Real spend(const PowerLink<Real>& link, const Matrix<Real>& free, ActiveSet<Real>& active,
@@ -88,7 +90,6 @@ class PowerControl {
 
   static constexpr int most_rounds = 40;
 
-  [[nodiscard]] Real gain(Index i) const { return at(*couplings_, i / streams_).gain(i % streams_); }
   static Real total_cost(const PowerLink<Real>& link, const Matrix<Real>& x) {
     return dot(link.cost->data(), x.data(), x.size());
   }
@@ -179,7 +180,7 @@ class PowerControl {
     return true;
   }
 
-  /// Finds the θ ≤ 1 at which the floors alone cost the budget, by Newton's method within a bracket. The cost
+  /// Finds the θ at which the floors alone cost the budget, by Newton's method within a bracket. The cost
   /// has a pole where interference takes over, so from below the method works on its reciprocal.
   void balance(const PowerLink<Real>& link, ActiveSet<Real>& active, Matrix<Real>& x) {
     constexpr auto accuracy = static_cast<Real>(1e-6);
@@ -190,6 +191,7 @@ class PowerControl {
         high = std::min(
             high, std::log1p(gain(i) * link.budget / ((*link.cost)(i) * (*link.noise)(i))) / floor_nats_(i));
     }
+    const Real most = active.balanced ? std::numeric_limits<Real>::max() : 1;
     Real share = active.affordable = std::min(active.affordable, high);
     x.setZero();
     for (int round = 0; round < most_rounds && !pool_->interrupted(); ++round) {
@@ -201,13 +203,13 @@ class PowerControl {
       x = *link.noise;
       solve_held(link.uplink, x);
       const Real cost = total_cost(link, x), load = cost / link.budget;
-      active.affordable = share == 1 && load > 1 ? 1 - accuracy : share;
-      if (share == 1 && load <= 1) return;
+      active.affordable = share == most && load > 1 ? 1 - accuracy : share;
+      if (share == most && load <= 1) return;
       x *= 1 / load;
       (load < 1 ? low : high) = share;
       const Real step = (load < 1 ? 1 - load : -std::log(load)) / growth_of_cost(link, x);
       if (!(std::abs(step) > accuracy * share)) return;
-      share = std::min<Real>(1, share + step > low && share + step < high ? share + step : (low + high) / 2);
+      share = std::min(most, share + step > low && share + step < high ? share + step : (low + high) / 2);
     }
   }
 

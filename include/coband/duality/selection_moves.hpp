@@ -96,22 +96,23 @@ class SelectionMoves {
     return total;
   }
 
-  /// A user with a floor needs another band to turn to.
+  /// A user who must be served needs another band to turn to.
   [[nodiscard]] bool may_silence(Index user) const {
-    return whole_->bands() > 1 || !(whole_->state().floor_bps(user) > 0);
+    return whole_->bands() > 1 || !whole_->must_serve(user);
   }
 
   /// The user's own terms of the uplink's Lagrangian.
   [[nodiscard]] Real own_value(Index user) const {
     Real total = 0;
     for_each_stream_of(user, [&](Index t, Index c) {
-      total += worth(user, state().airtime(user)) * nats(uplink_sinr(t, c)) - lambda(t, c);
+      total += worth(user, state().airtime(user)) * band().carried_nats(uplink_sinr(t, c)) - lambda(t, c);
     });
     return total;
   }
 
   /// The same, if it woke with this price and quality, less the price of any further handovers.
   [[nodiscard]] Real value_awake(Index user, const Favourite& favourite, Real price, Real quality) const {
+    price = std::min(price, band().ceiling_sinr() / quality);
     const int more_handovers = favourite.handovers - count_handovers(band(), state().clusters[user], user);
     return streams() *
                (worth(user, airtime(favourite.handovers, band().handover_cost)) * nats(price * quality) -
@@ -161,7 +162,7 @@ class SelectionMoves {
     constexpr int prices_tried = 3;
     constexpr Real spacing = 10, least_sinr = 0.25;
     Move<Real> best;
-    Real price = worth(user, 1);
+    Real price = std::min(worth(user, 1), band().ceiling_sinr() / favourite.quality);
     for (int tried = 0; tried < prices_tried; ++tried, price /= spacing) {
       if (price < spacing * mean_price(user) || price * favourite.quality < least_sinr) break;
       Move<Real> move{user, favourite.cluster, price};

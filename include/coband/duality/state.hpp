@@ -44,8 +44,9 @@ struct ActiveSet {
   LinkMask held;
   /// θ: the share of every floor, as a rate, that the budget can pay for. Below 1 the band is saturated.
   Real affordable = 1;
+  bool balanced = false;  ///< Whether θ may pass 1, so that all power goes to the floors: max-min fairness.
 
-  [[nodiscard]] bool saturated() const { return affordable < 1; }
+  [[nodiscard]] bool saturated() const { return affordable < 1 || balanced; }
 };
 
 template <std::floating_point Real>
@@ -139,8 +140,13 @@ struct NetworkState {
   static constexpr auto far_short = static_cast<Real>(0.8);
 
   std::vector<BandState<Real>> bands;
-  Vector<Real> weights;    ///< What the iteration maximises, scaled so that the users' own are at most 1.
-  Vector<Real> floor_bps;  ///< The minimum rates that it holds. Only these couple the bands.
+  /// The objective's slope in each user's rate, scaled so that the users' own weights are at most 1.
+  Vector<Real> weights;
+  /// The part of it that does not change with the rates: all of it, unless the objective is fair.
+  Vector<Real> linear_weights;
+  /// Under a fair objective, the rates' geometric mean, or the rate that each unit of weight is due.
+  Real fair_level_bps = 0;
+  Vector<Real> floor_bps;  ///< The minimum rates that it holds. They couple the bands, as fairness does.
   /// What one more bit/s is worth to each user: its weight, plus the multiplier of its floor.
   Vector<Real> marginal_weights;
 
@@ -151,7 +157,8 @@ struct NetworkState {
   bool floors_met = true;  ///< By the real rates.
 
   explicit NetworkState(const Network<Real>& network) : bands(network.bands.begin(), network.bands.end()) {
-    for (auto* vector : {&weights, &floor_bps, &marginal_weights}) vector->setZero(network.users());
+    for (auto* vector : {&weights, &linear_weights, &floor_bps, &marginal_weights})
+      vector->setZero(network.users());
   }
 
   [[nodiscard]] bool has_floors() const { return floor_bps.maxCoeff() > 0; }

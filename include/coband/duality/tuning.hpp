@@ -75,6 +75,22 @@ struct Tuning {
   double unmet_effort = 20;
   /// With fewer users than this, one cluster is so large a part of the total that the most work always pays.
   int few_users = 8;
+
+  // Analog phases and combiners.
+  /// The most rounds of a climb, and the work of all climbs. A climb ends once five rounds gain under
+  /// `radio_gain`.
+  int radio_rounds = 60;
+  double radio_work = 2e10;
+  double radio_gain = 1e-3;
+  /// The most steps after each change of the radios, and their accuracy.
+  int radio_steps = 3;
+  double radio_tolerance = 1e-3;
+  /// How often the association may be searched again, for radios that have been tuned.
+  int radio_searches = 2;
+  /// Phases are rounded in stages, each of which leaves this share of the rest for so many rounds.
+  int rounding_stages = 5;
+  double rounding_share = 0.5;
+  int rounding_rounds = 5;
 };
 
 }  // namespace coband::detail

@@ -51,6 +51,20 @@ class WmmseIteration {
     return std::abs(value_bps_ / before_bps - 1);
   }
 
+  /// Goes on from the beams of another iteration, whose users had other combiners.
+  void adopt(const WmmseIteration& other) {
+    precoder_.adopt(other.precoder_.directions(), other.precoder_.power);
+    precoder_.mu = other.precoder_.mu;
+    reweigh(other.user_weights_);
+  }
+
+  /// Earlier beams cannot be compared with those to come, so the current ones become the best.
+  void reweigh(const Vector<Real>& user_weights) {
+    user_weights_ = user_weights;
+    best_power_.resize(0, 0);
+    receive();
+  }
+
   /// Of the current beams.
   [[nodiscard]] const Vector<Real>& rate_bps() const { return rate_bps_; }
   [[nodiscard]] int handovers() const { return handovers_; }
@@ -63,6 +77,7 @@ class WmmseIteration {
 
   void receive() {
     Matrix<Real>&power = precoder_.power, &lambda = precoder_.lambda;
+    const Real ceiling = band().ceiling_sinr();
     disturbance_.setOnes();
     rate_bps_.setZero();
     for (Index c = 0; c < power.cols(); ++c) {
@@ -72,8 +87,10 @@ class WmmseIteration {
       for (Index t = 0; t < power.rows(); ++t) {
         const Index k = band().user_of(t);
         const Real sinr = power(t, c) * couplings.gain(t) / disturbance_(t, c),
-                   weight = user_weights_(k) * bps_per_nat_(k);
-        rate_bps_(k) += bps_per_nat_(k) * nats(sinr);
+                   room = sinr > ceiling ? ceiling / sinr : 1;
+        // A stream above its ceiling loses weight until it comes down.
+        const Real weight = user_weights_(k) * bps_per_nat_(k) * room * room;
+        rate_bps_(k) += bps_per_nat_(k) * band().carried_nats(sinr);
         mse_weights_(t, c) = weight * (1 + sinr);
         lambda(t, c) = weight * sinr / ((1 + sinr) * disturbance_(t, c));
       }

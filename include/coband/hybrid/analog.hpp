@@ -3,6 +3,8 @@
 #include <complex>
 #include <concepts>
 #include <limits>
+#include <optional>
+#include <vector>
 
 #include "coband/core/inner_products.hpp"
 #include "coband/core/pack.hpp"
@@ -18,13 +20,38 @@ enum class AnalogStage {
   optimised,  ///< The beams that the method wants, so F is chosen together with the association.
 };
 
-/// Chooses one station's analog weights F (antennas × users) from its channels (antennas × users). Each
-/// column must be zero, or have unit modulus on the antennas that the architecture wires to that chain and
-/// be zero elsewhere. Never called for a digital band.
-template <class Design, class Real>
-concept AnalogDesign = requires(const Design design, const ComplexMatrix<Real>& channels) {
-  { design(channels, Architecture{}) } -> std::convertible_to<ComplexMatrix<Real>>;
+/// What a design can know of one station when it chooses F together with the association. The matrices have a
+/// row for each antenna, and their columns are those of `Band::stream_column`.
+template <std::floating_point Real = double>
+struct AnalogContext {
+  const ComplexMatrix<Real>& channels;  ///< Behind each stream's combiner.
+  const ComplexMatrix<Real>& beams;     ///< What the station would radiate if it were digital, in √W.
+  std::vector<Index> served{};          ///< Its users. There are no more of them than chains.
+  Index users = 0;
+  Index streams = 1;  ///< Of a user, on each subcarrier.
+  Index chains = 0;
+  Architecture architecture = Architecture::fully_connected;
+  std::optional<int> phase_bits{};
 };
+
+/// Is given a direction for each chain (antennas × chains): a user's channel, or under
+/// `AnalogStage::optimised` a beam.
+template <class Design, class Real>
+concept DirectionFollower = requires(const Design design, const ComplexMatrix<Real>& directions) {
+  { design(directions, Architecture{}) } -> std::convertible_to<ComplexMatrix<Real>>;
+};
+
+/// Decides for itself what the chains follow.
+template <class Design, class Real>
+concept JointAnalogDesign = requires(const Design design, const AnalogContext<Real>& station) {
+  { design(station) } -> std::convertible_to<ComplexMatrix<Real>>;
+};
+
+/// Chooses one station's analog weights F (antennas × chains). Each column must be zero, or have unit modulus
+/// on the antennas that the architecture wires to that chain and be zero elsewhere. Its phases are then
+/// rounded to `phase_bits`. Never called for a digital band.
+template <class Design, class Real>
+concept AnalogDesign = DirectionFollower<Design, Real> || JointAnalogDesign<Design, Real>;
 
 namespace detail {
 
@@ -49,7 +76,8 @@ void unit_phases(const std::complex<Real>* in, Index count, std::complex<Real>* 
 }  // namespace detail
 
 /// The paper's analog stage, fully or partially connected as the band says: chain k undoes the phases of
-/// user k's channel, which maximises its array gain. The chain of a blocked user is off.
+/// user k's channel, which maximises its array gain. The chain of a blocked user is off. Under
+/// `AnalogStage::optimised`, the solvers on the dual iteration go on to tune these phases.
 struct PhaseMatched {
   template <std::floating_point Real>
   ComplexMatrix<Real> operator()(const ComplexMatrix<Real>& channels, Architecture architecture) const {

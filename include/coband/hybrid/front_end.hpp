@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "coband/core/cholesky.hpp"
-#include "coband/core/error.hpp"
+
 #include "coband/hybrid/analog.hpp"
 #include "coband/hybrid/basis.hpp"
 
@@ -60,17 +60,5 @@ class FrontEnd {
  private:
   std::optional<Basis<Real>> basis_;  ///< Without one, Q = I: a digital station with no antenna to spare.
 };
-
-/// A design's F for one station, checked for its shape.
-template <std::floating_point Real, AnalogDesign<Real> Design>
-ComplexMatrix<Real> analog_weights(const ComplexMatrix<Real>& channels, Architecture architecture,
-                                   const Design& design) {
-  if (architecture == Architecture::digital) return {};
-  ComplexMatrix<Real> analog = design(channels, architecture);
-  if (analog.rows() != channels.rows() || analog.cols() != channels.cols()) {
-    throw InputError("analog design", "must return a row for each antenna and a column for each user");
-  }
-  return analog;
-}
 
 }  // namespace coband::detail

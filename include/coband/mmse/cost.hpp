@@ -42,7 +42,9 @@ class SolveCost {
              scalar * clusters * order * order / 2;
     }
     const double whitening = incoherent_ ? scalar * stations_ * dimensions_ * dimensions_ * streams_ : 0;
-    return solves + whitening + clusters * cluster_size_ * order * order + requests * width * streams_;
+    const double grams = carriers_ > 1 ? stations_ * dimensions_ * streams_ * streams_ / 2 : 0;
+    return solves + whitening + grams + clusters * cluster_size_ * order * order +
+           requests * width * streams_;
   }
 
   /// Of finding every stream's direction on every carrier, and measuring its leaks.
@@ -60,8 +62,7 @@ class SolveCost {
   [[nodiscard]] Space cheaper_space() const {
     // The user space keeps a Gram matrix for each station, which must not dwarf the channels themselves.
     constexpr double small_entries = 1 << 22;
-    const bool fits =
-        streams_ <= 16 * dimensions_ || carriers_ * stations_ * streams_ * streams_ / 2 <= small_entries;
+    const bool fits = streams_ <= 16 * dimensions_ || stations_ * streams_ * streams_ / 2 <= small_entries;
     // A search ranks about 2 c² clusters for each user, once in so many steps.
     constexpr double steps_per_ranking = 8;
     const auto total = [&](Space space) {

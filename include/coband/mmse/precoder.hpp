@@ -42,6 +42,13 @@ class Precoder {
 
   void steer() { steering_.steer(clusters_, lambda, mu, nobody_, directions_); }
 
+  /// Takes up beams that were found before the combiners changed.
+  void adopt(const Directions<Real>& directions, const Matrix<Real>& powers) {
+    directions_ = directions;
+    power = powers;
+    steering_.measure(clusters_, directions_);
+  }
+
   const Vector<Real>& measure_loads() {
     load_.setZero();
     for_each_link([&](Index t, Index c, int n, Real share) { load_(n) += power(t, c) * share; });

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "coband/core/m_matrix.hpp"
 #include "coband/mmse/antenna_space.hpp"
 #include "coband/mmse/cost.hpp"
 #include "coband/mmse/user_space.hpp"
@@ -21,7 +22,8 @@ class MmseReceivers {
   using Complex = std::complex<Real>;
 
   /// The band and the pool must outlive this object.
-  MmseReceivers(const NetworkBand<Real>& band, WorkerPool& pool, Space space) : pool_(&pool) {
+  MmseReceivers(const NetworkBand<Real>& band, WorkerPool& pool, Space space)
+      : band_(&band), pool_(&pool), noise_(band.disturbance.has_error() ? band.stations() : 0) {
     const Index order = space == Space::user ? user_space_.emplace(band, pool.workers()).largest_order()
                                              : antenna_space_.emplace(band, pool.workers()).largest_order();
     // Beyond this many requests, a second factorisation of their cluster adds under a third to their cost.
@@ -93,6 +95,10 @@ class MmseReceivers {
 
   template <class Read>
   void solve(Index carrier, UplinkPowers<Real> powers, bool backward, const Read& read) {
+    // In the uplink, the channels' error is more noise at each station.
+    for (Index n = 0; n < noise_.size(); ++n)
+      noise_(n) = powers.noise[n] + dot(band_->disturbance.errors(n), powers.stream, band_->streams());
+    if (noise_.size() != 0) powers.noise = noise_.data();
     const auto with = [&](auto& kernel) {
       kernel.prepare(carrier, powers, clusters_, *pool_);
       pool_->for_each(padded_to_lanes(length(runs_)) / pack_lanes, [&](Index batch, int worker) {
@@ -130,7 +136,9 @@ class MmseReceivers {
     }
   }
 
+  const NetworkBand<Real>* band_;
   WorkerPool* pool_;
+  Vector<Real> noise_;
   std::optional<UserSpace<Real>> user_space_;
   std::optional<AntennaSpace<Real>> antenna_space_;
   std::vector<LaneCholesky<Real>> systems_;  ///< For each thread.

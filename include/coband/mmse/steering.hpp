@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <concepts>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "coband/mmse/receivers.hpp"
@@ -33,9 +35,14 @@ Directions<Real> no_directions(const NetworkBand<Real>& band) {
 template <std::floating_point Real>
 class Steering {
  public:
-  Steering(const NetworkBand<Real>& band, WorkerPool& pool, Space space)
-      : band_(&band), receivers_(band, pool, space) {
-    resize(requests_, band.streams());
+  Steering(const NetworkBand<Real>& band, WorkerPool& pool, Space space) : band_(&band), pool_(&pool) {
+    // A thread for each carrier needs no waiting within it.
+    const bool across_carriers = pool.workers() > 1 && length(band.carriers) >= pool.workers();
+    if (across_carriers) alone_.emplace(1, [&pool] { return pool.interrupted(); });
+    for (int worker = 0; worker < (across_carriers ? pool.workers() : 1); ++worker) {
+      receivers_.emplace_back(band, across_carriers ? *alone_ : pool, space);
+      resize(requests_.emplace_back(), band.streams());
+    }
     resize(couplings_, length(band.carriers));
     for (Couplings<Real>& couplings : couplings_) {
       couplings.gain.setZero(band.streams());
@@ -47,30 +54,65 @@ class Steering {
     }
   }
 
-  [[nodiscard]] MmseReceivers<Real>& receivers() { return receivers_; }
+  Steering(const Steering&) = delete;  // the receivers point at a pool within
+  Steering& operator=(const Steering&) = delete;
+
+  /// After this, so many requests allocate nothing.
+  void reserve(Index requests) {
+    for (auto& receivers : receivers_) receivers.reserve(requests);
+  }
+
+  /// Calls take(carrier, request, quality) for each request, by its index, on each carrier and on any thread.
+  template <std::invocable<Index, Index, Real> Take>
+  void find_qualities(std::span<const Request> requests, const Matrix<Real>& lambda, const Vector<Real>& mu,
+                      const Take& take) {
+    for (auto& receivers : receivers_) receivers.plan(requests);
+    for_each_carrier([&](Index c, int worker) {
+      at(receivers_, worker)
+          .find_qualities(c, {column(lambda, c), mu.data()},
+                          [&](Index request, Real quality) { take(c, request, quality); });
+    });
+  }
+
   [[nodiscard]] const std::vector<Couplings<Real>>& couplings() const { return couplings_; }
 
   /// λ and `skipped` are streams × carriers. A stream that is skipped gets no gain, and the rest of its
   /// couplings mean nothing.
   void steer(const Clusters& clusters, const Matrix<Real>& lambda, const Vector<Real>& mu,
              const LinkMask& skipped, Directions<Real>& directions) {
-    for (Index c = 0; c < length(couplings_); ++c) {
-      requests_.clear();
+    for_each_carrier([&](Index c, int worker) {
+      std::vector<Request>& requests = at(requests_, worker);
+      requests.clear();
       for (Index t = 0; t < band_->streams(); ++t) {
         at(couplings_, c).gain(t) = 0;
-        if (!skipped(t, c)) requests_.push_back({t, clusters[band_->user_of(t)]});
+        if (!skipped(t, c)) requests.push_back({t, clusters[band_->user_of(t)]});
       }
-      receivers_.plan(requests_);
+      at(receivers_, worker).plan(requests);
       ComplexMatrix<Real>& found = at(directions, c);
-      receivers_.find_directions(c, {column(lambda, c), mu.data()}, found, [&](const Request& request) {
-        measure(c, request, column(found, request.stream));
-      });
-    }
+      at(receivers_, worker)
+          .find_directions(c, {column(lambda, c), mu.data()}, found, [&](const Request& request) {
+            measure(c, request, column(found, request.stream));
+          });
+    });
+  }
+
+  /// The couplings of directions that were found elsewhere.
+  void measure(const Clusters& clusters, Directions<Real>& directions) {
+    for_each_carrier([&](Index c, int /*worker*/) {
+      for (Index t = 0; t < band_->streams(); ++t)
+        measure(c, {t, clusters[band_->user_of(t)]}, column(at(directions, c), t));
+    });
   }
 
  private:
   using Complex = std::complex<Real>;
   using Entry = LaneEntry<Real>;
+
+  template <std::invocable<Index, int> Task>
+  void for_each_carrier(const Task& task) {
+    if (alone_) return pool_->for_each(length(couplings_), task);
+    for (Index c = 0; c < length(couplings_); ++c) task(c, 0);
+  }
 
   /// A station's channels with four streams in the lanes, dimension after dimension.
   static std::vector<Entry> by_lanes(const ComplexMatrix<Real>& channels) {
@@ -122,11 +164,16 @@ class Steering {
       couplings.gain(t) = direct[static_cast<int>(t - first)];
       leaks[t] = indirect[static_cast<int>(t - first)];
     }
+    for (Index i = 0; i < length(request.cluster) && band_->disturbance.has_error(); ++i)
+      add_multiple(couplings.share(i, t), band_->disturbance.errors(request.cluster.data()[i]), leaks,
+                   band_->streams());
   }
 
   const NetworkBand<Real>* band_;
-  MmseReceivers<Real> receivers_;
-  std::vector<Request> requests_;
+  WorkerPool* pool_;
+  std::optional<WorkerPool> alone_;  ///< Has no threads and no state, so all carriers can share it.
+  std::vector<MmseReceivers<Real>> receivers_;  ///< For each thread that takes whole carriers.
+  std::vector<std::vector<Request>> requests_;
   std::vector<Couplings<Real>> couplings_;
   std::vector<std::vector<Entry>> lane_channels_;  ///< For each carrier and station.
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "coband/core/cholesky.hpp"
@@ -30,7 +31,7 @@ class UserSpace {
         streams_(band.streams()),
         first_direct_row_(band.disturbance.has_coherent() ? streams_ : 0),
         whitened_(band.disturbance.has_incoherent()) {
-    resize(terms_, band.stations() * (whitened_ ? 1 : length(band.carriers)));
+    resize(terms_, band.stations());
     resize(scratch_, workers);
     for (Scratch& scratch : scratch_) {
       for (auto* vector : {&scratch.direct, &scratch.reradiated, &scratch.mix}) vector->setZero(streams_);
@@ -38,14 +39,12 @@ class UserSpace {
     }
     no_station_.setZero(triangle_row(streams_));
     for (Index i = 0; i < length(terms_); ++i) {
-      const auto& channels = at(at(band.carriers, i / band.stations()).channels, i % band.stations());
+      const auto& channels = at(band.carriers.front().channels, i);
       Term& term = at(terms_, i);
       term.gram.resize(triangle_row(streams_));
       if (whitened_) {
         term.steering = channels;
         term.noise.resize(channels.rows(), channels.rows());
-      } else {
-        store_gram(channels, term);
       }
     }
   }
@@ -54,10 +53,13 @@ class UserSpace {
 
   void prepare(Index carrier, UplinkPowers<Real> powers, std::span<const Cluster> /*clusters*/,
                WorkerPool& pool) {
-    carrier_ = &at(band_->carriers, carrier);
-    first_term_ = whitened_ ? 0 : carrier * band_->stations();
+    const Carrier<Real>* last = std::exchange(carrier_, &at(band_->carriers, carrier));
     powers_ = powers;
-    if (whitened_) pool.for_each(band_->stations(), [&](Index n, int /*worker*/) { whiten(n); });
+    if (!whitened_ && last == carrier_) return;
+    pool.for_each(band_->stations(), [&](Index n, int /*worker*/) {
+      if (whitened_) return whiten(n);
+      store_gram(at(carrier_->channels, n), at(terms_, n));
+    });
   }
 
   void assemble(const ForEachLane<Cluster>& clusters, LaneCholesky<Real>& system, int worker) {
@@ -105,7 +107,7 @@ class UserSpace {
   }
 
  private:
-  /// One station's part. With white noise it is constant, but for the factor 1 / μ_n.
+  /// One station's part. With white noise it is the carrier's own, but for the factor 1 / μ_n.
   struct Term {
     ComplexVector<Real> gram;      ///< Eᴴ N⁻¹ E: the conjugate of its lower triangle, by rows.
     ComplexMatrix<Real> steering;  ///< N⁻¹ E, unless the noise is white.
@@ -150,7 +152,7 @@ class UserSpace {
     ForEachLane<Real> scales{};
     for (int lane = 0; lane < pack_lanes; ++lane) {
       const int n = at(stations, lane);
-      at(grams, lane) = (n < 0 ? no_station_ : at(terms_, first_term_ + n).gram).data();
+      at(grams, lane) = (n < 0 ? no_station_ : at(terms_, n).gram).data();
       at(scales, lane) = n < 0 ? 0 : scale_of(n);
       for (Index t = 0; t < first_direct_row_ && n >= 0; ++t)
         at(scratch.ratios, lane)(t) = band_->disturbance.coherent(n, t);
@@ -185,7 +187,7 @@ class UserSpace {
       first_direct_row_;  ///< The re-radiated senders come first, since later rows are cheaper to solve for.
   bool whitened_;
   const Carrier<Real>* carrier_ = nullptr;
-  Index first_term_ = 0;
+
   UplinkPowers<Real> powers_;
   std::vector<Term> terms_;
   ComplexVector<Real> no_station_;

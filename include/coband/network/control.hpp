@@ -43,7 +43,15 @@ class Supervisor {
     progress.seconds = seconds();
     if (!stopped_ && control_->on_iteration && !control_->on_iteration(progress)) stopped_ = true;
     if (progress.seconds >= control_->time_limit_s || cancelled()) stopped_ = true;
-    return !stopped_;
+    if (progress.seconds >= pause_s_) limited_ = paused_ = true;
+    return !stopped();
+  }
+
+  /// Until the next call, the solve counts as stopped once this share of the time limit has passed. That
+  /// leaves time for the stages to come.
+  void allow_share_of_time(double share) {
+    pause_s_ = share * control_->time_limit_s;
+    paused_ = false;
   }
 
   /// Whether work must be dropped in the middle of a step. Any thread may ask, and the answer stays yes.
@@ -60,7 +68,7 @@ class Supervisor {
   /// Notes that a limit on steps or nodes cut part of the search short.
   void note_limit() { limited_ = true; }
 
-  [[nodiscard]] bool stopped() const { return stopped_; }
+  [[nodiscard]] bool stopped() const { return stopped_ || paused_; }
   [[nodiscard]] bool converged() const { return !stopped_ && !limited_; }
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] double seconds() const { return watch_.seconds(); }
@@ -73,7 +81,8 @@ class Supervisor {
   Stopwatch watch_;
   int iterations_ = 0;
   mutable std::atomic<bool> stopped_ = false, interrupted_ = false;
-  bool limited_ = false;
+  bool limited_ = false, paused_ = false;
+  double pause_s_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace detail

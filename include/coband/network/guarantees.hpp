@@ -18,11 +18,20 @@ bool can_carry(const NetworkBand<Real>& band, Index station, Index user) {
          !(band.handover_cost >= 1 && is_new_link(band, station, user));
 }
 
+/// Roughly what a link would carry if it had the station to itself.
+template <std::floating_point Real>
+Real bps_alone(const NetworkBand<Real>& band, Index station, Index user) {
+  const auto carriers = static_cast<Real>(band.carriers.size());
+  return band.allowed(station, user)
+             ? carriers * band.bps_per_nat() * nats(band.raw_snr(station, user) / carriers)
+             : 0;
+}
+
 /// Finds a band with a seat for as many as can be of the users who must be served: first those with a minimum
 /// rate, then those whom a fair objective counts, the strongest first. The objective stops counting the rest.
-/// `link_bps` says what each band's links would carry alone (stations × users).
+
 template <std::floating_point Real>
-void guarantee_seats(Network<Real>& network, const std::vector<Matrix<Real>>& link_bps) {
+void guarantee_seats(Network<Real>& network) {
   struct Place {
     Index band = 0, station = 0;
   };
@@ -44,7 +53,7 @@ void guarantee_seats(Network<Real>& network, const std::vector<Matrix<Real>>& li
   for (Index k = 0; k < network.users(); ++k) {
     for (Index b = 0; b < length(network.bands); ++b) {
       const NetworkBand<Real>& band = at(network.bands, b);
-      best_bps(k) = std::max(best_bps(k), at(link_bps, b).col(k).maxCoeff());
+      for (Index n = 0; n < band.stations(); ++n) best_bps(k) = std::max(best_bps(k), bps_alone(band, n, k));
       std::vector<int> options = keepable_stations(band, band.allowed, k);
       for (int& n : options) n += at(first_place, b);
       for (int kept = required_keeps(band, band.allowed, k); kept > 0; --kept)
@@ -66,7 +75,7 @@ void guarantee_seats(Network<Real>& network, const std::vector<Matrix<Real>>& li
     const auto merit = [&](int p) {
       const auto [b, n] = at(places, p);
       const NetworkBand<Real>& band = at(network.bands, b);
-      return std::tuple(!(network.charges_handovers(band) && is_new_link(band, n, k)), at(link_bps, b)(n, k),
+      return std::tuple(!(network.charges_handovers(band) && is_new_link(band, n, k)), bps_alone(band, n, k),
                         -p);
     };
     std::sort(options.begin(), options.end(), [&](int a, int b) { return merit(a) > merit(b); });

@@ -51,8 +51,16 @@ struct NetworkBand {
   std::vector<Index> guaranteed{};
   Real ceiling_nats = std::numeric_limits<Real>::infinity();  ///< The most that one stream carries.
 
-  Matrix<Real> link_gain{};  ///< Stations × users: |h|² before the analog stage, or 0 without a budget.
+  Matrix<Real> link_gain{};  ///< Stations × users: mean |h|² before the analog stage, or 0 without a budget.
   Matrix<Real> link_snr{};  ///< Stations × users: |e|², as a mean over the user's streams and the carriers.
+
+  Matrix<Real> raw_snr{};  ///< The same before any analog stage, and over all receive antennas.
+  bool has_combiners = false;
+
+  /// The most that `link_snr` could be with other combiners.
+  [[nodiscard]] Real best_snr(Index station, Index user) const {
+    return (has_combiners ? raw_snr : link_snr)(station, user);
+  }
 
   [[nodiscard]] Index stations() const { return allowed.rows(); }
   [[nodiscard]] Index users() const { return allowed.cols(); }

@@ -16,7 +16,7 @@ namespace coband::detail {
 template <std::floating_point Real>
 void radiate(const BandAllocation<Real>& served, Index station, Index beam, std::complex<Real>* signal) {
   const auto& beams = at(served.digital, station);
-  if (served.analog.empty() || at(served.analog, station).size() == 0) {
+  if (served.analog.empty()) {
     std::copy_n(column(beams, beam), beams.rows(), signal);
   } else {
     combine_columns(at(served.analog, station), column(beams, beam), signal);

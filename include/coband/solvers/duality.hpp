@@ -22,10 +22,8 @@ class DualitySolver {
       : options_(detail::validated(options)), analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::optimise(problem, control, options_, analog_, [](Optimiser& optimiser) {
-      optimiser.search();
-      optimiser.finish();
-    });
+    return detail::optimise(problem, control, options_, analog_,
+                            {[](Optimiser& optimiser) { optimiser.search(); }});
   }
 
   /// Runs the cluster search from another method's association, and returns the better of the two answers.
@@ -37,14 +35,14 @@ class DualitySolver {
       return fault.constraint == Constraint::min_rate;
     });
     const Rates<Real> start_rates = detail::score(problem, start.bands);
-    auto refined = detail::optimise(problem, control, options_, analog_, [&](Optimiser& optimiser) {
+    const auto search = [&](Optimiser& optimiser) {
       optimiser.start_from([&](Index b) {
         return feasible_part(optimiser.iteration().band(b), detail::at(start.bands, b).association);
       });
       optimiser.descend(detail::Effort::thorough);
       optimiser.explore();
-      optimiser.finish();
-    });
+    };
+    auto refined = detail::optimise(problem, control, options_, analog_, {search});
     // Compared on the terms that the optimiser was given, which may leave handovers out.
     const auto merit_of = [&](const detail::Plan<Real>& plan, const Rates<Real>& rates) {
       return detail::merit(problem, detail::tally(problem, plan, rates.stream_sinr, options_.handover));
@@ -68,18 +66,16 @@ class DualitySolver {
   /// Solves from the last window's association and prices, if there are any, and updates the prices.
   Allocation<Real> resume(const Problem<Real>& problem, const Control& control,
                           std::vector<detail::Prices<Real>>& prices) const {
-    return detail::optimise(problem, control, options_, analog_, [&](Optimiser& optimiser) {
+    const auto search = [&](Optimiser& optimiser) {
       // Starting where the users were would itself avoid handovers, which `ignore` must not.
       if (prices.empty() || options_.handover == Handover::ignore) {
         optimiser.search();
       } else {
         optimiser.track(prices);
       }
-      optimiser.finish();
-      prices.clear();
-      if (!optimiser.iteration().best_merit()) return;
-      for (const auto& band : optimiser.iteration().best().bands) prices.push_back(band.prices);
-    });
+    };
+    return detail::optimise(problem, control, options_, analog_,
+                            {.find_association = search, .prices = &prices});
   }
 
   DualityOptions options_;

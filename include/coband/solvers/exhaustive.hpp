@@ -16,9 +16,10 @@ class ExhaustiveSolver {
       : options_(detail::validated(options)), analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::optimise(problem, control, options_, analog_, [](detail::Optimiser<Real>& optimiser) {
+    const auto search = [](detail::Optimiser<Real>& optimiser) {
       detail::ExhaustiveSearch<Real>(optimiser).run();
-    });
+    };
+    return detail::optimise(problem, control, options_, analog_, {search});
   }
 
  private:

@@ -2,11 +2,13 @@
 
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "coband/fractional/algorithm.hpp"
 #include "coband/fractional/min_rate_start.hpp"
 #include "coband/fractional/newton/structured_newton.hpp"
-#include "coband/network/reduction.hpp"
+#include "coband/solvers/features.hpp"
+#include "coband/solvers/pipeline.hpp"
 
 namespace coband::detail {
 
@@ -32,23 +34,27 @@ class FpSolver {
   enum class Search { none, branch_and_bound };
 
   Allocation<Real> run(const Problem<Real>& problem, const Control& control, Search search) {
-    Supervisor supervisor(control);
-    Reduction<Real> reduction(problem, options_.handover, analog_, options_.power_model);
+    require_flat_sum_rate(problem, search == Search::none ? "fp-mm" : "fp-bnb");
+    Pipeline<Real> pipeline(problem, control, options_.handover, 1,
+                            AnalogPolicy<Real>(analog_, options_.analog), options_.power_model);
+    Supervisor& supervisor = pipeline.supervisor;
     statistics_ = {};
-    fp::Algorithm<Real, Transform, Newton> algorithm(flatten(reduction.network()), options_, transform_,
-                                                     supervisor, statistics_);
-    algorithm.relax_and_round(association_);
-    const bool has_min_rates = !reduction.network().utility.min_rate_bps.isZero(0);
-    if (has_min_rates && algorithm.misses_min_rates() && !supervisor.stopped()) {
-      const auto start =
-          fp::min_rate_start(reduction.network(), options_.fixed_association, control, supervisor);
-      if (start) algorithm.polish_from(*start);
-    }
+    std::vector<Progress> trace;
     std::optional<double> gap;
-    if (search == Search::branch_and_bound && !options_.fixed_association) gap = algorithm.branch();
-
-    Allocation<Real> allocation = std::move(reduction).realise(algorithm.best_plan(), supervisor);
-    allocation.trace = algorithm.trace();
+    Allocation<Real> allocation = pipeline.run([&] {
+      const Network<Real>& network = pipeline.network();
+      fp::Algorithm<Real, Transform, Newton> algorithm(flatten(network), options_, transform_, supervisor,
+                                                       statistics_);
+      algorithm.relax_and_round(association_);
+      if (!network.utility.min_rate_bps.isZero(0) && algorithm.misses_min_rates() && !supervisor.stopped()) {
+        const auto start = fp::min_rate_start(network, options_.fixed_association, control, supervisor);
+        if (start) algorithm.polish_from(*start);
+      }
+      if (search == Search::branch_and_bound && !options_.fixed_association) gap = algorithm.branch();
+      trace.insert(trace.end(), algorithm.trace().begin(), algorithm.trace().end());
+      return std::optional(algorithm.best_plan());
+    });
+    allocation.trace = std::move(trace);
     allocation.gap = gap;
     return allocation;
   }

@@ -22,8 +22,10 @@ namespace coband {
 namespace detail {
 
 inline DualityOptions duality_options(const MethodOptions& options) {
-  DualityOptions chosen{
-      .handover = options.handover, .restarts = options.restarts, .threads = options.threads};
+  DualityOptions chosen{.handover = options.handover,
+                        .restarts = options.restarts,
+                        .threads = options.threads,
+                        .analog = options.analog};
   chosen.tolerance = options.tolerance.value_or(chosen.tolerance);
   chosen.max_steps = options.max_steps.value_or(chosen.max_steps);
   return chosen;
@@ -33,6 +35,7 @@ inline FpOptions fp_options(const MethodOptions& options) {
   FpOptions chosen = options.fractional;
   chosen.handover = options.handover;
   chosen.jensen = options.jensen;
+  chosen.analog = options.analog;
   chosen.tolerance = options.tolerance.value_or(chosen.tolerance);
   chosen.max_iterations = options.max_steps.value_or(chosen.max_iterations);
   return chosen;
@@ -54,10 +57,10 @@ auto configured_solver(const MethodOptions& options) {
   } else if constexpr (name == MethodName::wmmse) {
     return WmmseSolver<Real>(duality_options(options));
   } else if constexpr (name == MethodName::mmse) {
-    return MmseSolver<Real>();
+    return MmseSolver<Real>({}, options.analog);
   } else {
     static_assert(name == MethodName::rzf, "each method needs a branch here");
-    return RzfSolver<Real>();
+    return RzfSolver<Real>({}, options.analog);
   }
 }
 
@@ -119,7 +122,8 @@ AnySolver<Real> named_solver(const MethodOptions& options, std::index_sequence<i
 /// The two stages share one time limit.
 template <SolverScalar Real>
 AnySolver<Real> then_refined(AnySolver<Real> first, const MethodOptions& options) {
-  const DualitySolver<Real> search({.handover = options.handover, .threads = options.threads});
+  const DualitySolver<Real> search(
+      {.handover = options.handover, .threads = options.threads, .analog = options.analog});
   return {[first = std::move(first), search](const Problem<Real>& problem, const Control& control) {
     const Allocation<Real> start = first.solve(problem, control);
     return search.refine(

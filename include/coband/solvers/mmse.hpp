@@ -9,28 +9,31 @@
 namespace coband {
 
 /// The usual linear baseline of cell-free networks: the strongest stations, MMSE precoding across each
-/// cluster, and equal power as far as the budgets allow. It optimises nothing, so weights, minimum rates and
-/// handovers only enter its score.
+/// cluster, and equal power as far as the budgets allow. It optimises nothing, so the objective, weights,
+/// minimum rates, ceilings and handovers only enter its score.
 template <SolverScalar Real = double, AnalogDesign<Real> Analog = PhaseMatched>
 class MmseSolver {
  public:
-  explicit MmseSolver(Analog analog = {}) : analog_(std::move(analog)) {}
+  explicit MmseSolver(Analog analog = {}, AnalogStage stage = AnalogStage::automatic)
+      : analog_(std::move(analog)), stage_(stage) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::run_pipeline(problem, control, Handover::ignore, 1, analog_,
-                                [](const detail::Task<Real>& task) {
-                                  std::optional<detail::Plan<Real>> plan(std::in_place);
-                                  for (const auto& band : task.network.bands) {
-                                    const detail::Precoder<Real> precoder(band, task.pool);
-                                    plan->push_back(precoder.beams(precoder.directions(), precoder.power));
-                                  }
-                                  if (task.pool.interrupted()) plan.reset();
-                                  return plan;
-                                });
+    detail::Pipeline<Real> pipeline(problem, control, Handover::ignore, 1,
+                                    detail::AnalogPolicy<Real>(analog_, stage_));
+    return pipeline.run([&] {
+      std::optional<detail::Plan<Real>> plan(std::in_place);
+      for (const auto& band : pipeline.network().bands) {
+        const detail::Precoder<Real> precoder(band, pipeline.pool);
+        plan->push_back(precoder.beams(precoder.directions(), precoder.power));
+      }
+      if (pipeline.pool.interrupted()) plan.reset();
+      return plan;
+    });
   }
 
  private:
   Analog analog_;
+  AnalogStage stage_;
 };
 
 }  // namespace coband

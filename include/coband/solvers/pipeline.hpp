@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <optional>
 #include <utility>
@@ -10,28 +12,133 @@
 
 namespace coband::detail {
 
-/// What a method is given for one solve.
+/// What every solve goes through. A method finds a plan on `network()`. If F waits for beams, that network is
+/// digital: `choose_analog` follows, and the method finds a plan again. `finish` scores the answer.
 template <std::floating_point Real>
-struct Task {
-  const Network<Real>& network;
-  Supervisor& supervisor;
-  WorkerPool& pool;
-};
+class Pipeline {
+ public:
+  /// The problem, the control and the policy's design must outlive this object.
+  Pipeline(const Problem<Real>& problem, const Control& control, Handover handover, int threads,
+           AnalogPolicy<Real> policy, PowerModel power_model = PowerModel::exact)
+      : supervisor(control),
+        pool(threads, [this] { return supervisor.interrupted(); }),
+        reduction(problem, handover, policy, power_model, pool),
+        policy_(std::move(policy)) {
+    for (Index b = 0; b < length(bands()); ++b)
+      waits_ |= lacks_analog(at(bands(), b), at(reduction.radios(), b));
+    // The digital stage's beams are only a guide, so they get a third of a time limit.
+    if (waits_for_beams()) supervisor.allow_share_of_time(1.0 / 3);
+  }
 
-/// A whole solve: the analog stage, then `method(task)`, then F and w for the plan that it returns. If the
-/// solve is stopped before there is one, the strongest stations send along the users' channels.
-template <std::floating_point Real, AnalogDesign<Real> Analog, std::invocable<const Task<Real>&> Method>
-Allocation<Real> run_pipeline(const Problem<Real>& problem, const Control& control, Handover handover,
-                              int threads, Analog analog, const Method& method) {
-  Supervisor supervisor(control);
-  WorkerPool pool(threads, [&supervisor] { return supervisor.interrupted(); });
-  Reduction<Real> reduction(problem, handover, analog, PowerModel::exact, pool);
-  std::optional<Plan<Real>> plan;
-  if (!supervisor.interrupted()) plan = method(Task<Real>{reduction.network(), supervisor, pool});
-  if (plan) return std::move(reduction).realise(*std::move(plan), supervisor);
-  std::vector<LinkMask> associations;
-  for (const auto& band : reduction.network().bands) associations.push_back(strongest_stations(band));
-  return std::move(reduction).matched_filters(associations, supervisor);
-}
+  Supervisor supervisor;
+  WorkerPool pool;
+  Reduction<Real> reduction;
+
+  [[nodiscard]] const Network<Real>& network() const { return reduction.network(); }
+  [[nodiscard]] const AnalogPolicy<Real>& policy() const { return policy_; }
+
+  [[nodiscard]] bool waits_for_beams() const { return waits_; }
+
+  /// Fits F to realised digital beams, and the combiners too. Returns those radios before phases are rounded.
+  Plan<Real> choose_analog(Plan<Real> beams) {
+    waits_ = false;
+    supervisor.allow_share_of_time(1);
+    Plan<Real> exact(beams.size()), radios(beams.size());
+    for (Index b = 0; b < length(beams); ++b) {
+      BandAllocation<Real>& served = at(beams, b);
+      const bool lacking = lacks_analog(at(bands(), b), served);
+      fit_combiners(at(bands(), b), served, pool);
+      at(radios, b) =
+          at(exact, b) = {.analog = lacking ? design_analog(at(bands(), b), served, policy_) : served.analog,
+                          .combiner = served.combiner};
+      round_phases(at(bands(), b), at(radios, b));
+      if (lacking) send_through(at(radios, b).analog, served);
+    }
+    fallback_ = std::move(beams);
+    reduction.equip(std::move(radios), pool);
+    return exact;
+  }
+
+  /// Gives users the MMSE combiners for a plan's beams, which keep their meaning on the changed network.
+  void refit_combiners(Plan<Real> plan) {
+    Plan<Real> radios = reduction.radios();
+    fallback_ = reduction.realise(std::move(plan));
+    for (Index b = 0; b < length(radios); ++b) {
+      fit_combiners(at(bands(), b), at(*fallback_, b), pool);
+      at(radios, b).combiner = at(*fallback_, b).combiner;
+    }
+    reduction.equip(std::move(radios), pool);
+  }
+
+  /// Scores realised beams on the user's own problem. If the solve was stopped before there were any, it
+  /// takes an earlier stage's; and before those, the strongest stations send along the users' channels.
+  Allocation<Real> finish(std::optional<Plan<Real>> beams) {
+    if (!beams) beams = fallback_ ? *std::move(fallback_) : matched_filters();
+    if (waits_for_beams()) {
+      choose_analog(*std::move(beams));
+      beams = std::move(fallback_);
+    }
+    Allocation<Real> allocation{{}, *std::move(beams)};
+    std::vector<Vector<Real>> sinr;
+    for (Index b = 0; b < length(bands()); ++b) {
+      fit_combiners(at(bands(), b), at(allocation.bands, b), pool);
+      sinr.push_back(receive_within_budgets(at(bands(), b), at(allocation.bands, b)).sinrs());
+    }
+    set_rates(allocation, tally(reduction.problem(), allocation.bands, std::move(sinr)));
+    allocation.converged = supervisor.converged();
+    allocation.iterations = supervisor.iterations();
+    allocation.seconds = supervisor.seconds();
+    return allocation;
+  }
+
+  /// The same for a plan on the network.
+  Allocation<Real> finish_plan(std::optional<Plan<Real>> plan) {
+    if (!plan) return finish(std::nullopt);
+    if (waits_for_beams()) return finish(reduction.realise(*std::move(plan)));
+    return finish(std::move(reduction).realise(*std::move(plan)));
+  }
+
+  /// A whole solve, for a method that takes no arguments and returns a plan, or nothing if it was stopped.
+  template <std::invocable Method>
+  Allocation<Real> run(const Method& method) {
+    std::optional<Plan<Real>> plan;
+    if (!supervisor.interrupted()) plan = method();
+    if (plan && waits_for_beams()) {
+      choose_analog(reduction.realise(*std::exchange(plan, std::nullopt)));
+      if (!supervisor.interrupted()) plan = method();
+    }
+    return finish_plan(std::move(plan));
+  }
+
+ private:
+  [[nodiscard]] const std::vector<Band<Real>>& bands() const { return reduction.problem().bands; }
+
+  [[nodiscard]] Plan<Real> matched_filters() const {
+    Plan<Real> plan = reduction.radios();
+    for (Index b = 0; b < length(plan); ++b) {
+      at(plan, b).association = strongest_stations(at(network().bands, b));
+      add_matched_filters(at(bands(), b), at(plan, b));
+    }
+    return plan;
+  }
+
+  /// The budget is enforced on what is really radiated. One factor for all stations keeps their joint nulls.
+  static Reception<Real> receive_within_budgets(const Band<Real>& band, BandAllocation<Real>& served) {
+    constexpr auto rounding = static_cast<Real>(1e-12);
+    Reception<Real> received = receive(band, served);
+    Real largest_load = 0;
+    for (Index n = 0; n < band.stations(); ++n) {
+      if (band.power_w(n) > 0)
+        largest_load = std::max(largest_load, received.radiated_w(n) / band.power_w(n));
+    }
+    if (largest_load <= 1 + rounding) return received;
+    for (auto& beams : served.digital) rescale(1 / std::sqrt(largest_load), beams.data(), beams.size());
+    return receive(band, served);
+  }
+
+  AnalogPolicy<Real> policy_;
+  bool waits_ = false;
+  std::optional<Plan<Real>> fallback_;
+};
 
 }  // namespace coband::detail

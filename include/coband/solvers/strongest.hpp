@@ -14,10 +14,11 @@ class StrongestSolver {
       : options_(detail::validated(options)), analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::optimise(problem, control, options_, analog_, [](detail::Optimiser<Real>& optimiser) {
+    const auto start = [](detail::Optimiser<Real>& optimiser) {
       optimiser.start_from(optimiser.strongest());
-      optimiser.finish_beams();
-    });
+    };
+    return detail::optimise(problem, control, options_, analog_,
+                            {.find_association = start, .keeps_association = true});
   }
 
  private:
