@@ -27,10 +27,12 @@ Exit run_command_line(int argc, char** argv) {
   CLI::App app("User association and hybrid beamforming for cooperative THz and mid-band networks.",
                "coband");
   app.set_version_flag("--version", "coband " COBAND_VERSION);
-  app.footer("Exit status: 0 done, 2 bad input or usage, 3 minimum rates not met, 1 anything else.");
+  app.footer(
+      "Exit status: 0 done, 2 bad input or usage, 3 minimum rates not met, 4 audit found other faults, 1 "
+      "anything else.");
   app.require_subcommand(1);
   const std::vector<Command> commands{
-      add_solve_command(app), add_compare_command(app), add_generate_command(app),
+      add_solve_command(app), add_compare_command(app), add_generate_command(app), add_audit_command(app),
       add_conic_command(app), add_study_command(app),   add_merge_command(app),
   };
   for (const Command& command : commands) read_numbers_as_decimal(*command.parser);

@@ -285,12 +285,17 @@ def test_results_in_npz_and_mat_equal_the_json(coband, solve, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("language", "program"), [("python", [sys.executable, "-c"]), ("matlab", ["octave", "--eval"])]
+    ("language", "place", "program"),
+    [
+        ("python", 1, [sys.executable, "-c"]),
+        ("python", 2, [sys.executable, "-c"]),
+        ("matlab", 1, ["octave", "--eval"]),
+    ],
 )
-def test_the_manuals_round_trips_run(root, command, tmp_path, language, program):
+def test_the_manuals_round_trips_run(root, command, tmp_path, language, place, program):
     """Each script ends by asserting that the beams give the reported SINR on the user's own channels."""
     if not shutil.which(program[0]):
         pytest.skip(f"needs {program[0]}")
-    script = (root / "docs" / "exchange.md").read_text().split(f"```{language}\n")[1].split("```")[0]
+    script = (root / "docs" / "exchange.md").read_text().split(f"```{language}\n")[place].split("```")[0]
     path = f"{command.parent}:{os.environ['PATH']}"
     subprocess.run([*program, script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)

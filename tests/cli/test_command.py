@@ -46,7 +46,7 @@ def test_help_and_version(coband):
 
 def test_the_manual_lists_every_flag(coband, root):
     manual = (root / "docs" / "command.md").read_text()
-    for name in ("solve", "compare", "generate"):
+    for name in ("solve", "compare", "generate", "audit"):
         assert not {
             flag for flag in re.findall(r"--[a-z-]+", coband(name, "--help").stdout) if flag not in manual
         }

@@ -119,9 +119,10 @@ def octave(script):
     subprocess.run(["octave", "--no-gui", "--norc", "--quiet", "--eval", script], check=True, timeout=300)
 
 
-def test_numpy():
+@pytest.mark.parametrize("heading", ["numpy", "OFDM and ray-traced channels"])
+def test_numpy(heading):
     """The script ends with its own assertion, as does the next."""
-    subprocess.run([sys.executable, "-c", block("numpy", "python")], check=True, timeout=300)
+    subprocess.run([sys.executable, "-c", block(heading, "python")], check=True, timeout=300)
 
 
 def test_octave():

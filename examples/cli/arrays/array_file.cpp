@@ -96,6 +96,15 @@ FoundArrays find_arrays(const std::filesystem::path& path, std::string_view vari
   return found;
 }
 
+std::vector<std::string> variable_names(const std::filesystem::path& path) {
+  const ArrayFormat format = array_format(path);
+  std::vector<std::string> names;
+  if (format == ArrayFormat::npy) return names;
+  for (Variable& variable : within(path.string(), [&] { return list_variables(path, format); }))
+    names.push_back(std::move(variable.name));
+  return names;
+}
+
 void require_room(const Shape& shape, std::size_t claimed_bytes, std::size_t stored_bytes, bool deflated) {
   constexpr std::size_t best_deflate_ratio = 1032;
   if (claimed_bytes / (deflated ? best_deflate_ratio : 1) <= stored_bytes) return;

@@ -35,6 +35,9 @@ struct FoundArrays {
 /// such as `run.H`, or empty for the only array. Errors name the file, as do those of `load`.
 FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable);
 
+/// The names at the top level of such a file.
+std::vector<std::string> variable_names(const std::filesystem::path& path);
+
 /// Throws unless `stored_bytes`, deflated or not, can hold `claimed_bytes`.
 void require_room(const Shape& shape, std::size_t claimed_bytes, std::size_t stored_bytes, bool deflated);
 

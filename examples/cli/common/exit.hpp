@@ -8,6 +8,7 @@ enum class Exit {
   failed = 1,
   bad_input = 2,
   min_rate_unmet = 3,  ///< The result is still written.
+  faults_found = 4,    ///< By `audit`, other than minimum rates.
 };
 
 }  // namespace coband::cli

@@ -8,6 +8,7 @@
 
 #include "cli/common/checks.hpp"
 #include "cli/common/enum_names.hpp"
+#include "cli/common/indexing.hpp"
 #include "cli/formats/channel_source.hpp"
 #include "cli/formats/json_fields.hpp"
 #include "cli/formats/padding.hpp"
@@ -125,6 +126,20 @@ Matrix<double> read_error_variance(const JsonValue* value, const Band<>& band,
   return Matrix<double>::Map(value->numbers.data(), stations, 1).replicate(1, users);
 }
 
+/// The library would name the entry by its column, which the file of a wide band does not have.
+void require_finite_wide_channels(const Band<>& band, const std::string& field) {
+  for (Index n = 0; n < band.stations(); ++n) {
+    const ComplexMatrix<double>& channels = at(band.channels, n);
+    for (Index column = 0; column < channels.cols(); ++column) {
+      if (channels.col(column).allFinite()) continue;
+      const Index link = column / band.receive_antenna_count();
+      throw InputError(field, "must be finite, but has NaN or infinity at subcarrier " +
+                                  std::to_string(link / band.users()) + ", station " + std::to_string(n) +
+                                  ", user " + std::to_string(link % band.users()));
+    }
+  }
+}
+
 /// The channels, and the keys that say how to read their rows and columns.
 void read_channels(const JsonObject& fields, const ChannelSource& source, Band<>& band,
                    std::vector<std::string>& warnings) {
@@ -133,6 +148,7 @@ void read_channels(const JsonObject& fields, const ChannelSource& source, Band<>
   if (source.names_receive_antennas || fields.optional("receive_antennas") != nullptr)
     band.receive_antennas = static_cast<int>(source.counts[role::receive_antenna]);
   band.channels = source.load();
+  if (band.is_wide()) require_finite_wide_channels(band, fields.required("channels").field);
   if (const JsonValue* antennas = fields.optional("antennas")) {
     remove_padding(band, read_station_counts(antennas, band), antennas->field);
   } else if (const auto warning = suspected_padding(band)) {

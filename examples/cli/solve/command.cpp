@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/common/limits.hpp"
+#include "cli/solve/audit_result.hpp"
 #include "cli/solve/job.hpp"
 
 namespace coband::cli {
@@ -130,6 +131,16 @@ Command add_generate_command(CLI::App& app) {
   parser.add_option("--window", job->window, "Which window, if users move; duality solves those before it")
       ->transform(any_count(0));
   return {&parser, [job] { return generate(*job); }};
+}
+
+Command add_audit_command(CLI::App& app) {
+  const auto job = std::make_shared<Job>();
+  const auto result = std::make_shared<std::string>();
+  CLI::App& parser = *app.add_subcommand("audit", "Check a result's constraints and rates, whoever made it");
+  parser.add_option("INPUT", job->input, any_input)->type_name("FILE")->required();
+  parser.add_option("RESULT", *result, "A result, as .json, .npz or .mat")->type_name("FILE")->required();
+  add_seed_flag(parser, *job);
+  return {&parser, [job, result] { return audit_result(job->input, job->seed, *result); }};
 }
 
 }  // namespace coband::cli
