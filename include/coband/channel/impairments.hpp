@@ -28,10 +28,19 @@ bool is_blocked(const Random& link_stream, int window, double blocker_density_pe
 }
 
 /// Adds CN(0, χ |h|²) to each entry of h, where |h| is the norm of the whole vector.
-inline void add_estimation_error(ComplexVector<double>& channel, double relative_variance, Random random) {
+inline void add_estimation_error(ComplexVector<double>& channel, double relative_variance, Random& random) {
   if (relative_variance == 0) return;
   const double deviation = std::sqrt(relative_variance * squared_length(channel.data(), channel.size()));
   for (auto& entry : channel) entry += deviation * random.complex_normal();
+}
+
+/// Replaces h, whose entries have the mean gain g, with its linear MMSE estimate from a noisy pilot:
+/// (1 - ε) h + CN(0, ε (1 - ε) g). What that misses has the variance ε g, and is uncorrelated with it.
+inline void estimate_from_pilot(ComplexVector<double>& channel, double error_share, double mean_gain,
+                                Random& random) {
+  if (error_share == 0) return;
+  const double deviation = std::sqrt(error_share * (1 - error_share) * mean_gain);
+  for (auto& entry : channel) entry = (1 - error_share) * entry + deviation * random.complex_normal();
 }
 
 }  // namespace coband::detail

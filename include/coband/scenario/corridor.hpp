@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "coband/scenario/band_checks.hpp"
 #include "coband/scenario/band_drop.hpp"
 #include "coband/scenario/corridor_band.hpp"
 #include "coband/scenario/motion.hpp"
@@ -19,8 +20,8 @@ struct Layout {
   std::vector<std::vector<Position>> stations{};  ///< For each band of the drawn problem.
 };
 
-/// Stations on both sides of a corridor, and users between them. A seed picks one drop: where the users are,
-/// which links are blocked, and the scatter. Changing a setting leaves unrelated draws alone.
+/// Users in a rectangle, with stations on both its sides or spread over it. A seed picks one drop: where
+/// everybody is, which links are blocked, and the scatter. Changing a setting leaves unrelated draws alone.
 struct Corridor {
   Index users = 12;
   double length_m = 350;
@@ -41,12 +42,15 @@ struct Corridor {
   double estimation_error = 0;    ///< χ: each entry of `estimate`'s h is off by CN(0, χ |h|²).
   bool far_field_design = false;  ///< Whether `estimate` assumes plane waves.
 
+  Objective objective = Objective::sum_rate;
+  bool robust_design = true;  ///< Whether `estimate` tells the optimiser of the bands' `error_variance`.
+
   /// The true channels of a drop in one window. Windows may be drawn in any order, and past `windows()`.
   template <std::floating_point Real = double>
   [[nodiscard]] Problem<Real> draw(std::uint64_t seed, int window = 0) const;
 
-  /// The same drop as an optimiser sees it, after `far_field_design` and `estimation_error`. Solve this, and
-  /// evaluate the allocation on `draw`.
+  /// The same drop as an optimiser sees it, after `far_field_design`, `estimation_error` and each band's
+  /// `error_variance`. Solve this, and evaluate the allocation on `draw`.
   template <std::floating_point Real = double>
   [[nodiscard]] Problem<Real> estimate(std::uint64_t seed, int window = 0) const;
 
@@ -54,7 +58,13 @@ struct Corridor {
 
   /// Whether `estimate` equals `draw`.
   [[nodiscard]] bool estimate_is_exact() const {
-    return estimation_error == 0 && (!far_field_design || wavefront == Wavefront::far_field);
+    return estimation_error == 0 && !has_error_variance() &&
+           (!far_field_design || wavefront == Wavefront::far_field);
+  }
+
+  [[nodiscard]] bool has_error_variance() const {
+    return std::any_of(bands.begin(), bands.end(),
+                       [](const auto& each) { return each.error_variance != 0 && each.station_count() > 0; });
   }
 
   [[nodiscard]] int windows() const { return motion ? motion->window_count : 0; }
@@ -91,6 +101,15 @@ struct Corridor {
   }
 };
 
+/// The usual cell-free network: 100 small stations and 40 users, all spread over a square kilometre.
+inline Corridor cell_free() {
+  constexpr double noise_figure_db = 7;
+  Corridor square{.users = 40, .length_m = 1000, .width_m = 1000, .margin_m = 0};
+  square.bands.assign(1, sub6_band());
+  square.noise_dbm_per_hz += noise_figure_db;
+  return square;
+}
+
 /// Throws InputError for the first setting that is out of range. Drawing does this itself.
 inline void validate(const Corridor& corridor) {
   using detail::require;
@@ -119,14 +138,24 @@ inline void validate(const Corridor& corridor) {
     stations += band->station_count();
   }
   if (stations == 0) throw InputError("bands", "none has a station");
+  if (corridor.estimation_error > 0 && corridor.has_error_variance())
+    throw InputError("estimation_error",
+                     "cannot go with error_variance, which is another model of the same error");
 }
 
 namespace detail {
 
-inline std::vector<Position> place_stations(const Corridor& corridor, const CorridorBand& band) {
+inline std::vector<Position> place_stations(const Corridor& corridor, const CorridorBand& band,
+                                            std::uint64_t seed) {
   if (!band.station_positions.empty()) return band.station_positions;
   std::vector<Position> positions;
+  Random random = Random(seed).fork("stations").fork(band.name);
   for (Index n = 0; n < band.stations; ++n) {
+    if (band.placement == Placement::random) {
+      const double x_m = random.uniform(0, corridor.length_m);
+      positions.push_back({x_m, random.uniform(0, corridor.width_m)});
+      continue;
+    }
     const bool at_bottom = (n % 2 == 0) == (band.first_side == Side::bottom);
     positions.push_back(
         {(static_cast<double>(n) + 0.5) * corridor.length_m / static_cast<double>(band.stations),
@@ -151,12 +180,13 @@ Problem<Real> draw_problem(const Corridor& corridor, std::uint64_t seed, const C
   coband::validate(corridor);
   require_nonnegative("window", view.window);
   const Trajectories paths = place_users(corridor, seed);
-  Problem<Real> problem{.min_rate_bps = for_each_user<Real>(corridor.min_rate_bps, paths.users()),
-                        .weights = for_each_user<Real>(corridor.weights, paths.users()),
-                        .handover_price_bps = static_cast<Real>(corridor.handover_price_bps)};
+  Problem<Real> problem{.min_rate_bps = at_full_length<Real>(corridor.min_rate_bps, paths.users()),
+                        .weights = at_full_length<Real>(corridor.weights, paths.users()),
+                        .handover_price_bps = static_cast<Real>(corridor.handover_price_bps),
+                        .objective = corridor.objective};
   for (const CorridorBand& band : corridor.bands) {
     if (band.station_count() == 0) continue;
-    const BandDrop drop(band, place_stations(corridor, band), paths, view, seed);
+    const BandDrop drop(band, place_stations(corridor, band, seed), paths, view, seed);
     problem.bands.push_back(drop.draw<Real>(corridor.noise_dbm_per_hz));
   }
   return problem;
@@ -166,13 +196,18 @@ Problem<Real> draw_problem(const Corridor& corridor, std::uint64_t seed, const C
 
 template <std::floating_point Real>
 Problem<Real> Corridor::draw(std::uint64_t seed, int window) const {
-  return detail::draw_problem<Real>(*this, seed, {window, wavefront, 0});
+  return detail::draw_problem<Real>(*this, seed, {window, wavefront});
 }
 
 template <std::floating_point Real>
 Problem<Real> Corridor::estimate(std::uint64_t seed, int window) const {
   const Wavefront assumed = far_field_design ? Wavefront::far_field : wavefront;
-  return detail::draw_problem<Real>(*this, seed, {window, assumed, estimation_error});
+  return detail::draw_problem<Real>(*this, seed,
+                                    {.window = window,
+                                     .wavefront = assumed,
+                                     .estimation_error = estimation_error,
+                                     .from_pilots = true,
+                                     .states_error = robust_design});
 }
 
 inline Layout Corridor::layout(std::uint64_t seed, int window) const {
@@ -181,7 +216,7 @@ inline Layout Corridor::layout(std::uint64_t seed, int window) const {
   Layout places;
   for (Index k = 0; k < paths.users(); ++k) places.users.push_back(paths.position(k, window));
   for (const CorridorBand& each : bands) {
-    if (each.station_count() > 0) places.stations.push_back(detail::place_stations(*this, each));
+    if (each.station_count() > 0) places.stations.push_back(detail::place_stations(*this, each, seed));
   }
   return places;
 }

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "coband/channel/multipath.hpp"
+#include "coband/channel/rayleigh.hpp"
 #include "coband/channel/rician.hpp"
 #include "coband/channel/thz.hpp"
-#include "coband/core/require.hpp"
+
 #include "coband/network/problem.hpp"
 
 namespace coband {
@@ -16,15 +20,22 @@ enum class Side {
   top,     ///< y = the corridor's width.
 };
 
+/// Where a band's stations stand, unless their positions are given.
+enum class Placement {
+  sides,   ///< Evenly spaced, on alternate sides.
+  random,  ///< Uniformly over the whole area, anew in each drop.
+};
+
 /// One band's stations and propagation. The defaults are the terahertz band's.
 struct CorridorBand {
   std::string name = "thz";  ///< Also picks the band's random streams, so other bands may come and go.
   double carrier_hz = 400e9;
   double bandwidth_hz = 800e6;
 
-  Index stations = 5;  ///< Evenly spaced, on alternate sides. A band with none is left out.
+  Index stations = 5;  ///< A band with none is left out.
   Side first_side = Side::bottom;
-  std::vector<Position> station_positions{};  ///< Optional: replaces `stations` and `first_side`.
+  std::vector<Position>
+      station_positions{};  ///< Optional: replaces `stations`, `first_side` and `placement`.
 
   Index antennas = 504;
   double spacing_wavelengths = 0.5;
@@ -40,8 +51,43 @@ struct CorridorBand {
   double handover_cost = 0.4;  ///< η. This and `keep` matter once a window has a previous association.
   int keep = 0;
 
+  Placement placement = Placement::sides;
+  double height_m = 0;                  ///< Of the stations, above the users.
+  Index antenna_rows = 1;               ///< More than one makes each array planar and upright.
+  std::vector<int> station_antennas{};  ///< Optional, one for each station: replaces `antennas`.
+
+  std::optional<int> subcarriers{};  ///< Each has the channel at the middle of its part of the band.
+  bool beam_squint = true;  ///< Without it, the arrays' spacings follow each subcarrier's wavelength.
+  std::optional<int> receive_antennas{};  ///< On each user, in a line along x.
+  double receive_spacing_wavelengths = 0.5;
+  int streams = 1;
+
+  std::vector<int> rf_chains{};  ///< Optional: one for all stations, or one for each.
+  std::vector<int> max_users{};  ///< Optional, likewise.
+  std::optional<int> phase_bits{};
+  std::optional<double> max_spectral_efficiency{};
+
+  /// ε, below 1: the share of each link's mean gain that the corridor's `estimate` misses.
+  double error_variance = 0;
+
   [[nodiscard]] Index station_count() const {
     return station_positions.empty() ? stations : static_cast<Index>(station_positions.size());
+  }
+
+  [[nodiscard]] Index antennas_at(Index station) const {
+    return station_antennas.empty() ? antennas : station_antennas.at(static_cast<std::size_t>(station));
+  }
+
+  /// How many complex numbers the band's channels hold for each user.
+  [[nodiscard]] double entries_per_user() const {
+    double total = 0;
+    for (Index n = 0; n < station_count(); ++n) total += static_cast<double>(antennas_at(n));
+    return total * subcarriers.value_or(1) * receive_antennas.value_or(1);
+  }
+
+  /// How far a subcarrier lies above the carrier.
+  [[nodiscard]] double offset_hz(int subcarrier) const {
+    return bandwidth_hz * ((subcarrier + 0.5) / subcarriers.value_or(1) - 0.5);
   }
 };
 
@@ -63,43 +109,28 @@ inline CorridorBand umb_band() {
           .blocker_density_per_m = 0};
 }
 
+/// The default band of a cell-free network: many small digital stations at 2 GHz, with Rayleigh fading.
+inline CorridorBand sub6_band() {
+  return {.name = "sub6",
+          .carrier_hz = 2e9,
+          .bandwidth_hz = 20e6,
+          .stations = 100,
+          .antennas = 4,
+          .antenna_gain_db = 0,
+          .power_dbm = 23,
+          .cluster_size = 4,
+          .architecture = Architecture::digital,
+          .channel = RayleighChannel{},
+          .blocker_density_per_m = 0,
+          .placement = Placement::random,
+          .height_m = 10};
+}
+
 namespace detail {
 
 /// A function, because g++ 12 crashes on a braced list of bands as a default member inside a template.
 inline std::vector<CorridorBand> default_bands() {
   return {thz_band(), umb_band()};
-}
-
-inline void require_finite_positions(const std::string& field, const std::vector<Position>& positions) {
-  for (std::size_t i = 0; i < positions.size(); ++i) {
-    require_finite(indexed(field, i), positions[i].x_m);
-    require_finite(indexed(field, i), positions[i].y_m);
-  }
-}
-
-/// A level whose linear value is well within the range of a double.
-inline void require_level_db(const std::string& field, double level_db) {
-  require(std::abs(level_db) <= 300, field, "from -300 to 300", level_db);
-}
-
-inline void validate(const CorridorBand& band, Index users) {
-  const std::string prefix = band.name + ".";
-  require_positive(prefix + "carrier_hz", band.carrier_hz);
-  require_positive(prefix + "bandwidth_hz", band.bandwidth_hz);
-  require_nonnegative(prefix + "stations", band.stations);
-  require_finite_positions(prefix + "station_positions", band.station_positions);
-  require_positive(prefix + "antennas", band.antennas);
-  require_positive(prefix + "spacing_wavelengths", band.spacing_wavelengths);
-  require_level_db(prefix + "antenna_gain_db", band.antenna_gain_db);
-  require_level_db(prefix + "power_dbm", band.power_dbm);
-  require_positive(prefix + "cluster_size", band.cluster_size);
-  require_nonnegative(prefix + "blocker_density_per_m", band.blocker_density_per_m);
-  require_nonnegative(prefix + "handover_cost", band.handover_cost);
-  require_nonnegative(prefix + "keep", band.keep);
-  if (band.architecture == Architecture::partially_connected && band.station_count() > 0) {
-    require(band.antennas >= users, prefix + "antennas",
-            "at least the " + std::to_string(users) + " users when partially connected", band.antennas);
-  }
 }
 
 }  // namespace detail

@@ -43,7 +43,7 @@ struct Trajectories {
 
   [[nodiscard]] Position position(Index user, int window) const {
     Position place = starts[static_cast<std::size_t>(user)];
-    place.x_m += value_for_user(motion.speed_m_per_s, user) * motion.window_length_s * window;
+    place.x_m += value_for(motion.speed_m_per_s, user) * motion.window_length_s * window;
     if (motion.wrap_around) place.x_m -= corridor_length_m * std::floor(place.x_m / corridor_length_m);
     return place;
   }

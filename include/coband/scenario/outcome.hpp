@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "coband/network/rates.hpp"
@@ -25,6 +26,17 @@ struct Outcome {
 /// One of an outcome's figures, such as `&Outcome::sum_rate_bps`.
 using Metric = double Outcome::*;
 
+/// The channels on which beams are scored.
+enum class Score {
+  delivered,  ///< The true ones.
+  claimed,    ///< The estimate that the solver was shown, with any error that it was told of.
+};
+
+struct DropRecord {
+  Outcome outcome{};
+  Vector<double> rate_bps{};  ///< Each user's. For moving users it is a mean, as the outcome's rates are.
+};
+
 namespace detail {
 
 inline constexpr std::array<Metric, 6> all_metrics{&Outcome::sum_rate_bps,    &Outcome::worst_rate_bps,
@@ -45,16 +57,21 @@ Problem<Real> following(Problem<Real> problem, const Allocation<Real>& previous)
 /// Runs a solver through every window of one drop. It is shown the corridor's `estimate` and its own last
 /// association. Rates are recomputed from its beams, whatever it reports itself.
 template <Solver Method>
-Outcome play_drop(const Corridor& corridor, std::uint64_t seed, Method& solver) {
+DropRecord record_drop(const Corridor& corridor, std::uint64_t seed, Method& solver,
+                       Score score = Score::delivered) {
+  validate(corridor);
   const double share = 1.0 / std::max(1, corridor.windows());
-  Outcome outcome;
+  DropRecord record{.rate_bps = Vector<double>::Zero(corridor.user_count())};
+  Outcome& outcome = record.outcome;
   Allocation<> previous;
   for (int window = 0; window <= corridor.windows(); ++window) {
     Problem<> problem = detail::following(corridor.estimate(seed, window), previous);
     Allocation<> allocation = solver.solve(problem);
     if (window > 0 || corridor.windows() == 0) {
-      if (!corridor.estimate_is_exact()) problem = detail::following(corridor.draw(seed, window), previous);
+      if (score == Score::delivered && !corridor.estimate_is_exact())
+        problem = detail::following(corridor.draw(seed, window), previous);
       const Rates<> rates = evaluate(problem, allocation);
+      record.rate_bps += share * rates.rate_bps;
       outcome.sum_rate_bps += share * rates.sum_rate_bps;
       outcome.worst_rate_bps += share * rates.rate_bps.minCoeff();
       outcome.objective_bps += share * rates.objective_bps;
@@ -65,7 +82,13 @@ Outcome play_drop(const Corridor& corridor, std::uint64_t seed, Method& solver) 
     previous = std::move(allocation);
   }
   outcome.handovers /= std::max(1, corridor.windows());
-  return outcome;
+  return record;
+}
+
+/// The same, for the outcome alone.
+template <Solver Method>
+Outcome play_drop(const Corridor& corridor, std::uint64_t seed, Method& solver) {
+  return record_drop(corridor, seed, solver).outcome;
 }
 
 }  // namespace coband

@@ -7,17 +7,20 @@
 #include "coband/core/require.hpp"
 #include "coband/core/types.hpp"
 
-// Settings that hold one value for everybody, or one for each user.
+// Settings that hold one value for everybody, or one for each user or station.
 namespace coband::detail {
 
-inline double value_for_user(const std::vector<double>& values, Index user) {
-  return values[values.size() == 1 ? 0 : static_cast<std::size_t>(user)];
+template <class Number>
+Number value_for(const std::vector<Number>& values, Index member) {
+  return values[values.size() == 1 ? 0 : static_cast<std::size_t>(member)];
 }
 
-inline void require_one_or_each(std::string_view field, const std::vector<double>& values, Index users) {
-  if (values.size() == 1 || static_cast<Index>(values.size()) == users) return;
-  throw InputError(field, "must hold one value, or one for each of the " + std::to_string(users) +
-                              " users, but holds " + std::to_string(values.size()));
+template <class Number>
+void require_one_or_each(std::string_view field, const std::vector<Number>& values, Index count,
+                         const std::string& members = "users") {
+  if (values.size() == 1 || static_cast<Index>(values.size()) == count) return;
+  throw InputError(field, "must hold one value, or one for each of the " + std::to_string(count) + " " +
+                              members + ", but holds " + std::to_string(values.size()));
 }
 
 /// For a list of amounts that may also be empty.
@@ -27,10 +30,10 @@ inline void validate_optional_list(std::string_view field, const std::vector<dou
 }
 
 /// The list at full length. An empty one stays empty.
-template <std::floating_point Real>
-Vector<Real> for_each_user(const std::vector<double>& values, Index users) {
-  Vector<Real> full(values.empty() ? 0 : users);
-  for (Index k = 0; k < full.size(); ++k) full[k] = static_cast<Real>(value_for_user(values, k));
+template <class Entry, class Number>
+Vector<Entry> at_full_length(const std::vector<Number>& values, Index count) {
+  Vector<Entry> full(values.empty() ? 0 : count);
+  for (Index i = 0; i < full.size(); ++i) full[i] = static_cast<Entry>(value_for(values, i));
   return full;
 }
 
