@@ -67,6 +67,43 @@ def test_absorption_follows_the_carrier_and_the_humidity(generate):
     )
 
 
+def test_the_keys_of_real_radios_reach_the_problem(generate):
+    problem = generate(
+        'objective = "max_min"\nusers = 3\nthz.stations = 0\n[umb]\nstations = 2\nantennas = [4, 6]\n'
+        "subcarriers = 5\nreceive_antennas = 2\nstreams = 2\nrf_chains = [2, 3]\nmax_users = 2\n"
+        "phase_bits = 3\nmax_spectral_efficiency = 7.4\n"
+    )
+    (band,) = problem["bands"]
+    assert problem["objective"] == "max_min"
+    assert np.shape(band["channels"]) == (5, 2, 3, 2, 6, 2)
+    expected = {"antennas": [4, 6], "rf_chains": [2, 3], "max_users": [2, 2], "streams": 2, "phase_bits": 3}
+    assert (expected | {"max_spectral_efficiency": 7.4}).items() <= band.items()
+
+
+def test_none_takes_a_key_back(generate):
+    keys = "subcarriers receive_antennas rf_chains max_users phase_bits max_spectral_efficiency".split()
+    given = "".join(f"{key} = 2\n" for key in keys)
+    cleared = "".join(f'{key} = "none"\n' for key in keys)
+    assert generate(f"{SMALL}{given}[thz]\n{cleared}[umb]\n{cleared}") == generate(SMALL)
+
+
+def test_the_cell_free_file_spells_out_the_layouts_defaults(generate, root):
+    short = 'layout = "cell_free"\nobjective = "proportional_fair"\nsub6.max_users = 4'
+    assert generate((root / "examples/scenarios/cell_free.toml").read_bytes()) == generate(short)
+
+
+def test_absorption_varies_across_a_band_unless_it_is_given(generate):
+    def gains(text):
+        thz = generate(f"{SMALL}[thz]\nstations = 1\n{text}")["bands"][0]
+        return (np.array(thz["channels"]) ** 2).sum(axis=(-1, -2))
+
+    band = "carrier_hz = 175e9\nbandwidth_hz = 20e9\nsubcarriers = 2\n"
+    for gain, carrier in zip(gains(band), (170e9, 180e9), strict=True):
+        assert gain.ravel() / gains(f"carrier_hz = {carrier}").ravel() == pytest.approx(1)
+    low, high = gains(band + "absorption_per_m = 0.01")
+    assert low / high == pytest.approx((180 / 170) ** 2)
+
+
 @pytest.mark.parametrize(
     "saved",
     [
@@ -118,6 +155,23 @@ def test_files_as_people_save_them(generate, saved):
         pytest.param("a." * 100000 + "a = 1", "line 1: is nested more than 32 deep", id="dots"),
         pytest.param("a = " + "[" * 100000, "line 1: is nested more than 32 deep", id="brackets"),
         ("[|hz]", "line 1: [|hz]: not valid TOML"),
+        ("thz.streams = 2", "line 1: thz.streams: must be from 1 to receive_antennas (1), but is 2"),
+        ("thz.antenna_rows = 5", "line 1: thz.antenna_rows: must be a divisor of the 504 antennas"),
+        ("thz.antennas = [4, 8]", "line 1: thz.antennas: must hold a value for each of the 5 stations"),
+        ("thz.rf_chains = [4, 8]", "line 1: thz.rf_chains: must hold one value, or one for each of the 5"),
+        ("thz.max_users = []", "line 1: thz.max_users: must hold one value, or one for each station"),
+        ('thz.phase_bits = "4"', 'line 1: thz.phase_bits: must be a number without quotes, or "none"'),
+        ('layout = "cell_free"\nsub6.rf_chains = 2', "line 2: sub6.rf_chains: needs an analog stage"),
+        ('layout = "cell_free"\nthz.antennas = 2', "line 2: thz: unknown key"),
+        ('layout = "cell_free"\nsub6.shadowing_db = -4', "line 2: sub6.shadowing_db: must be from 0 to 30"),
+        ('umb = {architecture = "partially_connected", rf_chains = 85}', "umb.rf_chains: must be at most"),
+        ('umb = {channel = "multipath", delay_spread_s = 30}', "umb.delay_spread_s: must be from 0 to 1"),
+        ("umb.delay_spread_s = 1e-7", "line 1: umb.delay_spread_s: unknown key"),
+        ("umb = {subcarriers = 2, bandwidth_hz = 16e9}", "umb.bandwidth_hz: must be below twice carrier_hz"),
+        ("thz = {subcarriers = 2, carrier_hz = 1e12}", "line 1: thz.carrier_hz: must be from 1 to 1000 GHz"),
+        ("thz.subcarriers = 60000", "line 1: thz.subcarriers: stations × antennas × users × subcarriers"),
+        ("thz.error_variance = -20", "line 1: thz.error_variance: must be a share of each link's gain"),
+        ("estimation_error = 1e-4\numb.error_variance = 0.1", "estimation_error: cannot go with error_var"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(generate, tmp_path, text, message):

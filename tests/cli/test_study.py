@@ -373,6 +373,9 @@ def test_progress_is_a_bar_on_a_terminal_and_plain_lines_elsewhere(command, stud
         ('name = "fast"', 'method = "dualty"', 'line 15: variant.method: unknown name "dualty"'),
         ('"THz-only"', '"fast"', 'line 21: variant.name: an earlier variant is named "fast" too'),
         ('= "thz"', '= "tzh"', 'line 23: variant.scenario.only_band: unknown band "tzh"'),
+        ('only_band = "thz"', 'layout = "cell_free"', "line 23: variant.scenario.layout: sets the defaults"),
+        ('name = "fast"', 'score = "claim"', 'line 15: variant.score: unknown name "claim"'),
+        ("drops = 7", 'figures = "user_rate_bps"', 'line 3: figures: "user_rate_bps" needs user_rates'),
     ],
 )
 def test_a_mistake_is_reported_before_any_work(study, tmp_path, old, new, message):
@@ -406,9 +409,9 @@ def test_a_bad_flag_is_named(study, flags):
     assert flags.split()[0] in study("out", *flags.split(), status=2).stderr
 
 
-def test_all_ten_shipped_studies_are_valid(coband, root):
+def test_all_shipped_studies_are_valid(coband, root):
     files = sorted((root / "examples/studies").glob("*.toml"))
-    assert len(files) == 10
+    assert len(files) == 15
     for file in files:
         coband("study", file, "--out", file.stem, "--drops", 1, "--shard", "1/1000")
 

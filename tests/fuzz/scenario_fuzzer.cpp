@@ -12,9 +12,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace coband;
   try {
     const Corridor corridor = cli::parse_scenario(cli::decode_text({data, data + size}));
-    Index entries = 0;
-    for (const CorridorBand& band : corridor.bands) entries += band.station_count() * band.antennas;
-    if (entries * corridor.user_count() < 2000) validate(corridor.estimate(1, corridor.windows() % 8));
+    double entries = 0;
+    for (const CorridorBand& band : corridor.bands) entries += band.entries_per_user();
+    if (entries * static_cast<double>(corridor.user_count()) < 2000)
+      validate(corridor.estimate(1, corridor.windows() % 8));
   } catch (const InputError&) {
   }
   return 0;

@@ -88,7 +88,7 @@ std::string line_style(std::size_t number, const Curve& curve) {
   const int marker =
       filled_markers.at(curve.colour % filled_markers.size()) - static_cast<int>(curve.dash % 2);
   return "set style line " + std::to_string(number) + " linecolor rgb " + gnuplot::colour(curve.colour) +
-         " linewidth 1.8 dashtype " + std::to_string(curve.dash % 5 + 1) + " pointtype " +
+         " linewidth 1.8 dashtype " + std::to_string(curve.dash % dash_count + 1) + " pointtype " +
          std::to_string(marker) + " pointsize 0.7\n";
 }
 
@@ -112,8 +112,8 @@ std::string line_figure_script(const LineFigure& figure) {
     data += gnuplot::data_block(block, rows) + line_style(i + 1, curve);
     layers += ", \\\n  $" + block + " using 1:($2-$3):($2+$3) with filledcurves linestyle " +
               std::to_string(i + 1) + " notitle";
-    layers += ", \\\n  $" + block + " using 1:2 with linespoints linestyle " + std::to_string(i + 1) +
-              " title " + gnuplot::quoted(curve.name);
+    layers += ", \\\n  $" + block + " using 1:2 with " + (figure.markers ? "linespoints" : "lines") +
+              " linestyle " + std::to_string(i + 1) + " title " + gnuplot::quoted(curve.name);
   }
   const auto legend_rows = static_cast<int>(std::max<std::size_t>(1, (named + columns - 1) / columns));
   return gnuplot::preamble(720, 455 + 20 * legend_rows) + axes(figure) +

@@ -5,6 +5,10 @@
 
 namespace coband::cli {
 
+/// After so many, a curve's colours and dashes repeat.
+inline constexpr std::size_t palette_size = 7;
+inline constexpr std::size_t dash_count = 5;
+
 struct FigurePoint {
   double x = 0;
   double y = 0;
@@ -25,6 +29,7 @@ struct LineFigure {
   bool log_x = false;
   std::vector<std::string> x_names{};  ///< Optional: the names of x = 0, 1, 2..., in place of numbers.
   std::vector<Curve> curves{};
+  bool markers = true;  ///< On every point.
 };
 
 /// Curves with their intervals, and a legend below. Give the script to `render_svg`.

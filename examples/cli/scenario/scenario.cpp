@@ -38,7 +38,15 @@ bool follows_weather(const BandKeys& keys) {
 
 AnyChannelModel channel_of(const BandKeys& keys, const std::optional<Weather>& weather) {
   if (keys.channel == ChannelKind::rician) return keys.rician;
+  if (keys.channel == ChannelKind::rayleigh) return keys.rayleigh;
+  if (keys.channel == ChannelKind::multipath) {
+    MultipathChannel multipath = keys.multipath;
+    multipath.path_loss_exponent = keys.rician.path_loss_exponent;
+    multipath.rician_factor = keys.rician.rician_factor;
+    return multipath;
+  }
   if (keys.absorption_per_m) return ThzChannel{*keys.absorption_per_m};
+  if (keys.band.subcarriers.value_or(1) > 1) return ThzChannel{.weather = weather.value_or(Weather{})};
   if (!weather && keys.band.carrier_hz == thz_band().carrier_hz) return ThzChannel{};
   return ThzChannel{molecular_absorption_per_m(keys.band.carrier_hz, weather.value_or(Weather{}))};
 }
@@ -49,22 +57,31 @@ void try_out(const AnyChannelModel& model) {
   static_cast<void>(model.draw({.user = {.y_m = 1}, .carrier_hz = 1e9}, random));
 }
 
+/// The same for what depends on the frequency, at the outermost subcarriers of a valid band.
+void try_out_edges(const CorridorBand& band) {
+  for (const int subcarrier : {0, band.subcarriers.value_or(1) - 1})
+    static_cast<void>(band.channel.at_frequency(band.carrier_hz + band.offset_hz(subcarrier)));
+}
+
 void require_within_limits(const Corridor& corridor) {
-  Index entries = 0;
-  std::string largest;
-  Index most_entries = 0;
+  double entries = 0;
+  double most_entries = 0;
+  const CorridorBand* largest = &corridor.bands.front();
   for (const CorridorBand& band : corridor.bands) {
     require(band.station_count() <= limits::stations, "only_band",
             "left with at most " + std::to_string(limits::stations) + " stations", band.station_count());
-    const Index own = band.station_count() * band.antennas * corridor.user_count();
-    if (own > most_entries) largest = band.name;
+    const double own = band.entries_per_user() * static_cast<double>(corridor.user_count());
+    if (own > most_entries) largest = &band;
     most_entries = std::max(most_entries, own);
     entries += own;
   }
   if (entries <= limits::channel_entries) return;
-  throw InputError(largest + ".antennas", "stations × antennas × users come to " + std::to_string(entries) +
-                                              ", above the limit of " +
-                                              std::to_string(limits::channel_entries));
+  std::string cause = "stations × antennas × users";
+  if (largest->subcarriers) cause += " × subcarriers";
+  if (largest->receive_antennas) cause += " × receive_antennas";
+  throw InputError(largest->name + (largest->subcarriers ? ".subcarriers" : ".antennas"),
+                   cause + " come to " + number_text(entries) + ", above the limit of " +
+                       std::to_string(limits::channel_entries));
 }
 
 Corridor corridor_of(const ScenarioKeys& keys) {
@@ -72,7 +89,8 @@ Corridor corridor_of(const ScenarioKeys& keys) {
   if (keys.weather) {
     weather = in_table("weather", [&] { return weather_of(*keys.weather); });
     if (std::none_of(keys.bands.begin(), keys.bands.end(), follows_weather)) {
-      throw InputError("weather", "has no effect, since every terahertz band gives its absorption_per_m");
+      throw InputError("weather",
+                       "has no effect, since no band has the channel \"thz\" without an absorption_per_m");
     }
   }
   Corridor corridor = keys.corridor;
@@ -86,60 +104,9 @@ Corridor corridor_of(const ScenarioKeys& keys) {
   if (!keys.only_band.empty())
     corridor = corridor.only(names[find_name("only_band", keys.only_band, names, "band")]);
   validate(corridor);
+  for (const CorridorBand& band : corridor.bands) in_table(band.name, [&] { try_out_edges(band); });
   require_within_limits(corridor);
   return corridor;
-}
-
-std::string toml_value(double number) {
-  return shortest_text(number);
-}
-
-std::string toml_value(const std::optional<double>& number) {
-  return number ? shortest_text(*number) : "";
-}
-
-std::string toml_value(bool flag) {
-  return toml_flag(flag);
-}
-
-/// Marks a count that a list of positions has replaced, which is then left out.
-constexpr Index replaced_count = -1;
-
-template <std::signed_integral Integer>
-std::string toml_value(Integer count) {
-  return count == replaced_count ? "" : std::to_string(count);
-}
-
-std::string toml_value(const std::string& text) {
-  return text.empty() ? "" : toml_string(text);
-}
-
-template <NamedEnum Enum>
-std::string toml_value(Enum choice) {
-  return toml_string(name_of(choice));
-}
-
-std::string toml_value(const Position& position) {
-  return "[" + shortest_text(position.x_m) + ", " + shortest_text(position.y_m) + "]";
-}
-
-template <class Item>
-std::string toml_value(const std::vector<Item>& items) {
-  std::string list;
-  for (const Item& item : items) list += (list.empty() ? "[" : ", ") + toml_value(item);
-  return list.empty() ? "" : list + "]";
-}
-
-/// A line for each key that has a value.
-template <class Keys>
-std::string toml_lines(const std::string& prefix, Keys& keys) {
-  std::string lines;
-  auto write_key = [&](std::string_view key, const auto& variable, auto... /*bounds*/) {
-    const std::string value = toml_value(variable);
-    if (!value.empty()) lines += prefix + toml_line(key, value);
-  };
-  visit_keys(keys, write_key);
-  return lines;
 }
 
 }  // namespace
@@ -161,23 +128,6 @@ Corridor parse_scenario(std::string_view text) {
 Corridor read_scenario(const std::filesystem::path& path) {
   const std::string text = read_text_file(path, limits::settings_bytes);
   return within(path.string(), [&] { return parse_scenario(text); });
-}
-
-std::string resolve_scenario(const std::vector<const Setting*>& layers) {
-  const ScenarioReader reader(layers);
-  ScenarioKeys keys = reader.keys();
-  if (keys.corridor.users != keys.corridor.user_count()) keys.corridor.users = replaced_count;
-  std::string lines = toml_lines("", keys);
-  for (BandKeys& each : keys.bands) {
-    if (each.band.stations != each.band.station_count()) each.band.stations = replaced_count;
-    lines += toml_lines("bands." + toml_key(each.band.name) + ".", each);
-  }
-  if (keys.corridor.motion) lines += toml_lines("motion.", *keys.corridor.motion);
-  if (keys.weather) {
-    const std::string given = toml_lines("weather.", *keys.weather);
-    lines += given.empty() ? "weather = {}\n" : given;
-  }
-  return lines;
 }
 
 }  // namespace coband::cli

@@ -33,6 +33,32 @@ void assign(const Setting& setting, Integer& count, std::int64_t lowest, std::in
   count = static_cast<Integer>(setting.as_integer(lowest, highest));
 }
 
+void assign(const Setting& setting, std::optional<int>& count, std::int64_t lowest, std::int64_t highest) {
+  assign(setting, count.emplace(), lowest, highest);
+}
+
+void assign(const Setting& setting, std::vector<int>& counts, std::int64_t lowest, std::int64_t highest) {
+  counts.clear();
+  if (setting.kind != Setting::Kind::list) return assign(setting, counts.emplace_back(), lowest, highest);
+  if (setting.items.empty()) setting.reject("must hold one value, or one for each station, but is empty");
+  for (const Setting& item : setting.items) assign(item, counts.emplace_back(), lowest, highest);
+}
+
+void assign(const Setting& setting, AntennaCounts antennas, std::int64_t lowest, std::int64_t highest) {
+  std::vector<int>& counts = antennas.band->station_antennas;
+  assign(setting, counts, lowest, highest);
+  antennas.band->antennas = counts.front();
+  if (counts.size() == 1) counts.clear();
+}
+
+template <class Value>
+void assign(const Setting& setting, OrNone<Value> optional, auto... bounds) {
+  if (setting.kind != Setting::Kind::text) return assign(setting, *optional.value, bounds...);
+  if (!same_name(setting.text, "none"))
+    setting.reject(R"(must be a number without quotes, or "none", but is )" + in_quotes(setting.text));
+  *optional.value = Value{};
+}
+
 void assign(const Setting& setting, std::vector<double>& numbers) {
   numbers.clear();
   if (setting.kind != Setting::Kind::list) numbers.push_back(setting.as_number());
@@ -72,12 +98,33 @@ void keep_one(const Setting& table, std::string_view first_key, std::optional<do
   }
 }
 
+/// What a band of one's own starts from.
+CorridorBand default_band(ChannelKind channel, LayoutKind layout) {
+  CorridorBand band = umb_band();
+  if (channel == ChannelKind::thz) band = thz_band();
+  if (channel == ChannelKind::rayleigh) band = sub6_band();
+  if (layout == LayoutKind::cell_free) band.placement = Placement::random;
+  return band;
+}
+
 }  // namespace
+
+ScenarioReader::ScenarioReader(const std::vector<const Setting*>& layers) {
+  for (const Setting* layer : layers) {
+    if (const Setting* layout = layer->find("layout")) assign(*layout, keys_.layout);
+  }
+  if (keys_.layout == LayoutKind::cell_free) {
+    keys_.corridor = cell_free();
+    keys_.bands.assign(1, {.band = sub6_band(), .channel = ChannelKind::rayleigh});
+    own_tables_.assign(1, "sub6");
+  }
+  for (const Setting* layer : layers) read(*layer);
+}
 
 template <class Keys>
 void ScenarioReader::read_keys(const Setting& table, const std::string& prefix, Keys& keys,
                                std::vector<std::string_view> other_keys) {
-  auto read_key = [&](std::string_view key, auto& variable, auto... bounds) {
+  auto read_key = [&](std::string_view key, auto&& variable, auto... bounds) {
     other_keys.push_back(key);
     if (const Setting* setting = table.find(key)) {
       assign(*setting, variable, bounds...);
@@ -85,16 +132,19 @@ void ScenarioReader::read_keys(const Setting& table, const std::string& prefix, 
     }
   };
   visit_keys(keys, read_key);
+  if constexpr (requires { visit_later_keys(keys, read_key); }) visit_later_keys(keys, read_key);
   table.allow_only(other_keys);
 }
 
 void ScenarioReader::read(const Setting& table) {
   table.require_format(scenario_format);
-  read_keys(table, "", keys_, {"format", "thz", "umb", "bands", "all_bands", "motion", "weather"});
+  std::vector<std::string_view> tables = own_tables_;
+  tables.insert(tables.end(), {"format", "bands", "all_bands", "motion", "weather"});
+  read_keys(table, "", keys_, tables);
   require_matching_count(table, "users", keys_.corridor.user_positions);
 
   std::vector<const Setting*> band_tables;
-  for (const std::string_view name : {"thz", "umb"}) {
+  for (const std::string_view name : own_tables_) {
     if (const Setting* band = table.find(name)) band_tables.push_back(band);
   }
   if (const Setting* more = table.find("bands")) {
@@ -144,13 +194,16 @@ BandKeys& ScenarioReader::find_or_add_band(const Setting& table) {
   if (table.name.empty() || printable(table.name) != table.name)
     table.reject("needs a short name on one line");
   const auto channel = table.at("channel").as<ChannelKind>();
-  keys_.bands.push_back({.band = channel == ChannelKind::thz ? thz_band() : umb_band(), .channel = channel});
+  keys_.bands.push_back({.band = default_band(channel, keys_.layout), .channel = channel});
   keys_.bands.back().band.name = table.name;
   return keys_.bands.back();
 }
 
 void ScenarioReader::reject(const InputError& error) const {
-  const std::string field = error.field().substr(0, error.field().find('['));
+  constexpr std::string_view listed_antennas = ".station_antennas";
+  std::string field = error.field().substr(0, error.field().find('['));
+  if (field.ends_with(listed_antennas))
+    field.replace(field.size() - listed_antennas.size(), listed_antennas.size(), ".antennas");
   for (const std::string& key : {field, field + "_m"}) {
     if (origins_.contains(key)) origins_.at(key)->reject(error.cause());
   }

@@ -11,9 +11,7 @@ namespace coband::cli {
 /// Gathers tables of scenario keys, each overriding the ones before it. The tables must outlive it.
 class ScenarioReader {
  public:
-  explicit ScenarioReader(const std::vector<const Setting*>& layers) {
-    for (const Setting* layer : layers) read(*layer);
-  }
+  explicit ScenarioReader(const std::vector<const Setting*>& layers);
 
   [[nodiscard]] const ScenarioKeys& keys() const { return keys_; }
 
@@ -30,7 +28,9 @@ class ScenarioReader {
   BandKeys& find_or_add_band(const Setting& table);
 
   ScenarioKeys keys_;
-  std::map<std::string, const Setting*> origins_;  ///< By full key, such as `thz.antennas`.
+  std::vector<std::string_view> own_tables_{"thz",
+                                            "umb"};  ///< Bands whose tables may stand at the top level.
+  std::map<std::string, const Setting*> origins_;    ///< By full key, such as `thz.antennas`.
 };
 
 }  // namespace coband::cli

@@ -16,8 +16,9 @@
 namespace coband::cli {
 namespace {
 
-constexpr std::string_view journal_header = "coband-journal/1\n";
-/// The order of an outcome's words in that format.
+constexpr std::string_view plain_header = "coband-journal/1\n";
+constexpr std::string_view header_with_users = "coband-journal/2\n";
+/// The order of an outcome's words in those formats.
 constexpr std::array stored_metrics{&Outcome::sum_rate_bps,    &Outcome::worst_rate_bps,
                                     &Outcome::objective_bps,   &Outcome::handovers,
                                     &Outcome::min_rate_missed, &Outcome::unconverged};
@@ -54,6 +55,7 @@ Journal::Journal(std::filesystem::path path, const Study& study,
       shard_(study.shard),
       tasks_(task_count(study)),
       outcomes_(outcomes_per_task(study)),
+      user_rates_(rates_per_task(study)),
       hashes_(hashes_of(settings)),
       descriptor_(
           open(path_.c_str(), O_CLOEXEC | (access == Access::write ? O_RDWR | O_CREAT : O_RDONLY), 0666)) {
@@ -77,13 +79,16 @@ void Journal::check_header(Access access) const {
     throw InputError(path_.parent_path().string(),
                      "is in use by another run; give each shard its own folder");
   }
-  std::string header(journal_header.size(), '\0');
-  const auto length = pread(descriptor_, header.data(), header.size(), 0);
+  std::string found(header().size(), '\0');
+  const auto length = pread(descriptor_, found.data(), found.size(), 0);
   if (length < 0) fail("read");
-  header.resize(static_cast<std::size_t>(length));
-  if (!journal_header.starts_with(header))
-    throw InputError(path_.string(), "is not in the format coband-journal/1");
-  if (access == Access::write && header != journal_header) write_bytes(journal_header, 0);
+  found.resize(static_cast<std::size_t>(length));
+  // A run that was killed at its very start may have left the other format's header, with no result after it.
+  if (!header().starts_with(found) && !is_only_header(path_)) {
+    throw InputError(path_.string(),
+                     "is not in the format " + std::string(header().substr(0, header().size() - 1)));
+  }
+  if (access == Access::write && found != header()) write_bytes(header(), 0);
 }
 
 std::int64_t Journal::slots() const {
@@ -116,21 +121,24 @@ std::string Journal::version_of(Task task) const {
 std::optional<TaskResult> Journal::read(Task task) const {
   const std::string bytes = read_slot(task);
   if (signer(task, bytes).empty()) return std::nullopt;
-  TaskResult result(outcomes_);
+  TaskResult result{std::vector<Outcome>(outcomes_), std::vector<double>(user_rates_)};
   std::size_t index = 0;
-  for (Outcome& outcome : result) {
+  for (Outcome& outcome : result.outcomes) {
     for (const Metric metric : stored_metrics)
       outcome.*metric = std::bit_cast<double>(word_at(bytes, index++));
   }
+  for (double& rate_bps : result.user_rates_bps) rate_bps = std::bit_cast<double>(word_at(bytes, index++));
   return result;
 }
 
 void Journal::write(Task task, const TaskResult& result, const std::string& version) const {
   std::string bytes;
-  for (const Outcome& outcome : result) {
+  for (const Outcome& outcome : result.outcomes) {
     for (const Metric metric : stored_metrics)
       append_word(bytes, std::bit_cast<std::uint64_t>(outcome.*metric));
   }
+  for (const double rate_bps : result.user_rates_bps)
+    append_word(bytes, std::bit_cast<std::uint64_t>(rate_bps));
   append_word(bytes, checksum(hashes_.at(version), task, bytes));
   write_bytes(bytes, offset_of(task));
 }
@@ -167,8 +175,9 @@ bool Journal::is_of_other_settings() const {
 
 bool Journal::is_only_header(const std::filesystem::path& path) {
   std::error_code ignored;
-  return file_size(path, ignored) == journal_header.size() &&
-         read_file(path, journal_header.size()) == journal_header;
+  if (file_size(path, ignored) != plain_header.size()) return false;
+  const std::string text = read_file(path, plain_header.size());
+  return text == plain_header || text == header_with_users;
 }
 
 void Journal::write_bytes(std::string_view bytes, std::int64_t offset) const {
@@ -181,12 +190,16 @@ void Journal::write_bytes(std::string_view bytes, std::int64_t offset) const {
   }
 }
 
+std::string_view Journal::header() const {
+  return user_rates_ == 0 ? plain_header : header_with_users;
+}
+
 std::size_t Journal::slot_bytes() const {
-  return (outcomes_ * stored_metrics.size() + 1) * word_bytes;
+  return (outcomes_ * stored_metrics.size() + user_rates_ + 1) * word_bytes;
 }
 
 std::int64_t Journal::offset_of(Task task) const {
-  return std::ssize(journal_header) + task / shard_.count * static_cast<std::int64_t>(slot_bytes());
+  return std::ssize(header()) + task / shard_.count * static_cast<std::int64_t>(slot_bytes());
 }
 
 void Journal::fail(std::string_view action) const {

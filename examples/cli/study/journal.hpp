@@ -19,6 +19,9 @@ namespace coband::cli {
 /// any order without being held in memory, and a slot that is empty, half written or from another study
 /// simply reads as not done. The fingerprint includes coband's version, so a checksum also tells which
 /// version made the result.
+///
+/// That is coband-journal/1. A study that keeps its users' rates has coband-journal/2, in which those follow
+/// the outcomes.
 class Journal {
  public:
   enum class Access { read, write };
@@ -59,6 +62,7 @@ class Journal {
  private:
   void check_header(Access access) const;
   void write_bytes(std::string_view bytes, std::int64_t offset) const;
+  [[nodiscard]] std::string_view header() const;
   [[nodiscard]] std::size_t slot_bytes() const;
   [[nodiscard]] std::int64_t offset_of(Task task) const;
   [[nodiscard]] std::int64_t stored_slots() const;
@@ -70,6 +74,7 @@ class Journal {
   Shard shard_;
   std::int64_t tasks_;
   std::size_t outcomes_;
+  std::size_t user_rates_;
   std::map<std::string, Random> hashes_;  ///< By version.
   int descriptor_;
 };

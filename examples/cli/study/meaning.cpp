@@ -11,12 +11,18 @@ namespace {
 std::string plan_lines(const Study& study) {
   std::string text = toml_line("drops", std::to_string(study.drops));
   text += toml_line("seed", std::to_string(study.seed));
+  text += toml_line("user_rates", toml_flag(study.user_rates));
   text += toml_line("points", std::to_string(study.points()));
   text += toml_line("steps", study.sweep.of_steps ? study.sweep.values.to_toml() : "[]");
   text += toml_line("variants", std::to_string(study.variants.size()));
   for (const Variant& variant : study.variants)
-    text += toml_line("name", toml_string(variant.name)) + method_lines(variant.method);
+    text += toml_line("name", toml_string(variant.name)) + method_lines(variant.method) + score_line(variant);
   return text;
+}
+
+/// Whether any of the lines sets the same key as this one.
+bool has_key_of(const std::string& line, const std::string& lines) {
+  return ('\n' + lines).find('\n' + line.substr(0, line.find(" = ")) + " = ") != std::string::npos;
 }
 
 std::string first_different_line(const std::string& found, const std::string& wanted) {
@@ -28,8 +34,12 @@ std::string first_different_line(const std::string& found, const std::string& wa
     std::getline(found_lines, found_line);
     std::getline(wanted_lines, wanted_line);
     const bool same_band = found_line.starts_with("only_band ") && same_name(found_line, wanted_line);
-    if (found_line != wanted_line && !same_band)
-      return "has `" + printable(found_line) + "`, not `" + printable(wanted_line) + "`";
+    if (found_line == wanted_line || same_band) continue;
+    if (!wanted_line.empty() && !has_key_of(wanted_line, found))
+      return "lacks `" + printable(wanted_line) + "`";
+    if (!found_line.empty() && !has_key_of(found_line, wanted))
+      return "also has `" + printable(found_line) + "`";
+    return "has `" + printable(found_line) + "`, not `" + printable(wanted_line) + "`";
   }
   return "";
 }

@@ -9,7 +9,7 @@
 
 #include <array>
 #include <chrono>
-#include <cstring>
+
 #include <future>
 #include <thread>
 #endif
@@ -64,20 +64,41 @@ Message receive() {
   return {status.MPI_SOURCE, static_cast<Letter>(status.MPI_TAG), std::move(bytes)};
 }
 
-std::string pack_task(Task task, const TaskResult& result = {}) {
-  std::string bytes(reinterpret_cast<const char*>(&task), sizeof task);
-  return bytes.append(reinterpret_cast<const char*>(result.data()), result.size() * sizeof(Outcome));
+template <class Value>
+void pack(std::string& bytes, const Value* values, std::size_t count) {
+  bytes.append(reinterpret_cast<const char*>(values), count * sizeof(Value));
 }
 
-Task unpack_task(const std::string& bytes) {
+/// Takes values off the front of the bytes.
+template <class Value>
+void unpack(std::string_view& bytes, Value* values, std::size_t count) {
+  bytes.remove_prefix(bytes.copy(reinterpret_cast<char*>(values), count * sizeof(Value)));
+}
+
+std::string pack_task(Task task, const TaskResult& result = {}) {
+  const std::size_t outcomes = result.outcomes.size();
+  std::string bytes;
+  pack(bytes, &task, 1);
+  pack(bytes, &outcomes, 1);
+  pack(bytes, result.outcomes.data(), outcomes);
+  pack(bytes, result.user_rates_bps.data(), result.user_rates_bps.size());
+  return bytes;
+}
+
+Task unpack_task(std::string_view bytes) {
   Task task = 0;
-  std::memcpy(&task, bytes.data(), sizeof task);
+  unpack(bytes, &task, 1);
   return task;
 }
 
-TaskResult unpack_result(const std::string& bytes) {
-  TaskResult result((bytes.size() - sizeof(Task)) / sizeof(Outcome));
-  std::memcpy(result.data(), bytes.data() + sizeof(Task), result.size() * sizeof(Outcome));
+TaskResult unpack_result(std::string_view bytes) {
+  bytes.remove_prefix(sizeof(Task));
+  std::size_t outcomes = 0;
+  unpack(bytes, &outcomes, 1);
+  TaskResult result{.outcomes = std::vector<Outcome>(outcomes)};
+  unpack(bytes, result.outcomes.data(), outcomes);
+  result.user_rates_bps.resize(bytes.size() / sizeof(double));
+  unpack(bytes, result.user_rates_bps.data(), result.user_rates_bps.size());
   return result;
 }
 

@@ -5,7 +5,8 @@
 
 #include "cli/plot/gnuplot.hpp"
 #include "cli/plot/line_figure.hpp"
-#include "cli/study/csv_file.hpp"
+#include "cli/study/rows.hpp"
+#include "cli/study/user_rates.hpp"
 #include "cli/study/versions.hpp"
 #include "coband/scenario/comparison.hpp"
 
@@ -14,31 +15,9 @@ namespace {
 
 std::optional<Outcome> find_outcome(const Study& study, const Journal& journal, std::size_t point,
                                     std::size_t variant, std::int64_t drop) {
-  const Task task = task_of(study, point, variant, drop);
-  if (!journal.covers(task)) return std::nullopt;
-  const std::optional<TaskResult> result = journal.read(task);
-  if (!result)
-    throw std::runtime_error("a result has vanished from the journal; run the study again to restore it");
-  return result->at(study.sweep.of_steps ? point : 0);
-}
-
-std::string value_name(const Setting& value) {
-  return value.kind == Setting::Kind::text ? value.text : value.to_toml();
-}
-
-CsvFile& begin_header(CsvFile& table) {
-  return table.text("point").text("value").text("method");
-}
-
-CsvFile& begin_row(CsvFile& table, const Study& study, std::size_t point, std::size_t variant) {
-  const Setting& value = study.sweep.values.items[point];
-  table.count(point);
-  if (value.kind == Setting::Kind::number && std::isfinite(value.number)) {
-    table.number(value.number);
-  } else {
-    table.text(value_name(value));
-  }
-  return table.text(study.variants[variant].name);
+  const std::optional<TaskResult> result = find_result(study, journal, point, variant, drop);
+  if (!result) return std::nullopt;
+  return result->outcomes.at(study.sweep.of_steps ? point : 0);
 }
 
 void add_interval_header(CsvFile& table, std::string_view column) {
@@ -153,14 +132,25 @@ LineFigure figure_of(const Study& study, const std::vector<Comparison>& points, 
   return figure;
 }
 
-void write_figures(const std::filesystem::path& folder, const Study& study,
+std::vector<std::string> figure_stems(const Study& study) {
+  std::vector<std::string> stems;
+  stems.reserve(study.figures.size() + 1);
+  for (const MetricName& name : study.figures) stems.emplace_back(name.figure);
+  if (study.draws_user_rates) stems.emplace_back(user_rate_figure);
+  return stems;
+}
+
+void write_figures(const std::filesystem::path& folder, const Study& study, const Journal& journal,
                    const std::vector<Comparison>& points, const Deliver& deliver) {
-  if (study.figures.empty()) return;
+  const std::vector<std::string> stems = figure_stems(study);
+  if (stems.empty()) return;
   const bool can_draw = gnuplot_available();
   if (!can_draw) std::cerr << "coband: gnuplot is not installed, so the figures are left as .gp scripts\n";
-  for (const MetricName& name : study.figures) {
-    const std::string stem(name.figure);
-    const std::string script = line_figure_script(figure_of(study, points, name));
+  for (std::size_t i = 0; i < stems.size(); ++i) {
+    const std::string& stem = stems[i];
+    const std::string script =
+        line_figure_script(i < study.figures.size() ? figure_of(study, points, study.figures[i])
+                                                    : rate_distributions(study, journal));
     OutputFile kept(folder / (stem + ".gp"));
     kept.write(standalone_script(script, stem + ".svg"));
     deliver(kept, stem + ".gp");
@@ -184,22 +174,26 @@ void write_report(const std::filesystem::path& folder, const Study& study, const
   };
   if (journal.count_by_version().size() > 1) write_table(std::string(versions_name), write_versions, journal);
   write_table("drops.csv", write_drops, journal);
+  if (study.user_rates) write_table("users.csv", write_user_rates, journal);
   if (study.shard.count > 1) return;
   std::vector<Comparison> points;
   for (std::size_t point = 0; point < study.points(); ++point)
     points.push_back(compare_at(study, journal, point));
   write_table("summary.csv", write_summary, points);
   write_table("differences.csv", write_differences, points);
-  write_figures(folder, study, points, deliver);
+  write_figures(folder, study, journal, points, deliver);
 }
 
 std::vector<std::string> report_names(const Study& study) {
-  if (study.shard.count > 1) return {"drops.csv"};
-  std::vector<std::string> names{"drops.csv", "summary.csv", "differences.csv"};
-  const bool can_draw = !study.figures.empty() && gnuplot_available();
-  for (const MetricName& name : study.figures) {
-    names.push_back(std::string(name.figure) + ".gp");
-    if (can_draw) names.push_back(std::string(name.figure) + ".svg");
+  std::vector<std::string> names{"drops.csv"};
+  if (study.user_rates) names.emplace_back("users.csv");
+  if (study.shard.count > 1) return names;
+  names.insert(names.end(), {"summary.csv", "differences.csv"});
+  const std::vector<std::string> stems = figure_stems(study);
+  const bool can_draw = !stems.empty() && gnuplot_available();
+  for (const std::string& stem : stems) {
+    names.push_back(stem + ".gp");
+    if (can_draw) names.push_back(stem + ".svg");
   }
   return names;
 }

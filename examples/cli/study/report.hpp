@@ -13,7 +13,8 @@ namespace coband::cli {
 /// Takes the finished draft of a file with this name, and decides whether to commit it.
 using Deliver = std::function<void(OutputFile&, const std::string&)>;
 
-/// Drafts `drops.csv` from a finished journal, and `versions.csv` if it mixes versions. For a whole study,
+/// Drafts `drops.csv` from a finished journal, `users.csv` if it has the users' rates, and `versions.csv` if
+/// it mixes versions. For a whole study,
 /// not a shard, it adds `summary.csv`, `differences.csv` and the figures. It holds one drop in memory at a
 /// time.
 void write_report(const std::filesystem::path& folder, const Study& study, const Journal& journal,

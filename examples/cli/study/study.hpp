@@ -36,6 +36,13 @@ inline constexpr std::array<MetricName, 6> metric_names{{
     {&Outcome::unconverged, "unconverged", "unconverged", "Drops stopped by a limit (%)", 100},
 }};
 
+/// The figure of how the users' rates are distributed: its name among the `figures`, and its file's stem.
+inline constexpr std::string_view user_rate_column = "user_rate_bps";
+inline constexpr std::string_view user_rate_figure = "user_rate";
+
+template <>
+inline constexpr NameList<2> enum_names<Score>{"delivered", "claimed"};
+
 /// What varies along the x axis.
 struct Sweep {
   std::string key{};
@@ -54,6 +61,7 @@ struct Variant {
   Setting scenario{};
   std::size_t colour = 0;
   std::size_t dash = 0;
+  Score score = Score::delivered;
 };
 
 /// Shard `number` of `count` takes every count-th task. Numbers run from 1.
@@ -76,6 +84,8 @@ struct Study {
   Sweep sweep{};
   std::vector<Variant> variants{};
   std::vector<MetricName> figures{};
+  bool user_rates = false;  ///< Whether each user's rate is kept, as well as each drop's outcome.
+  bool draws_user_rates = false;
 
   /// Each variant's scenario at each point, point by point. A sweep of steps has one for each variant.
   std::vector<Corridor> corridors{};
@@ -90,6 +100,9 @@ struct Study {
 
 /// Reads decoded text, and checks every variant at every point. Errors give the key and line.
 Study parse_study(std::string_view text, const Setting& overrides = {});
+
+/// A variant's `score` as a line of TOML. Empty for the default, as stored journals are signed without it.
+std::string score_line(const Variant& variant);
 
 /// The study as a study file, with every default filled in.
 std::string resolved_settings(const Study& study);

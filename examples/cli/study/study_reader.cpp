@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "cli/common/limits.hpp"
+#include "cli/plot/line_figure.hpp"
 #include "cli/scenario/scenario.hpp"
 #include "cli/study/method_keys.hpp"
 #include "cli/study/study.hpp"
@@ -14,6 +15,7 @@ constexpr std::size_t most_points = 1000;
 constexpr std::size_t most_variants = 64;
 constexpr std::size_t most_cells = 4096;                            // points × variants
 constexpr std::size_t most_scenario_values = std::size_t{1} << 22;  // over all cells
+constexpr std::size_t most_distributions = palette_size * dash_count;
 constexpr std::int64_t most_steps = 1'000'000;
 constexpr std::int64_t most_shards = 1'000'000;
 
@@ -67,16 +69,17 @@ Sweep read_sweep(const Setting& table) {
 }
 
 Variant read_variant(const Setting& table, std::size_t index) {
-  Variant variant{.method = read_method(table, {"name", "scenario", "colour", "dash"}),
+  Variant variant{.method = read_method(table, {"name", "scenario", "colour", "dash", "score"}),
                   .scenario = read_scenario_table(table),
                   .colour = index,
-                  .dash = index / 7};
+                  .dash = index / palette_size};
   const auto read_style = [&](std::string_view key, std::size_t& style) {
     if (const Setting* given = table.find(key))
       style = static_cast<std::size_t>(given->as_integer(1, most_variants) - 1);
   };
   read_style("colour", variant.colour);
   read_style("dash", variant.dash);
+  if (const Setting* score = table.find("score")) variant.score = score->as<Score>();
   const Setting* name = table.find("name");
   variant.name = name != nullptr ? read_caption(*name) : std::string(name_of(variant.method.name));
   if (name != nullptr && variant.name.empty()) name->reject("must not be empty");
@@ -102,16 +105,26 @@ std::vector<Variant> read_variants(const Setting& list) {
   return variants;
 }
 
-std::vector<MetricName> read_figures(const Setting* list) {
-  if (list == nullptr) return {metric_names.front()};
+void add_figure(const Setting& item, Study& study) {
   std::vector<std::string_view> columns;
-  columns.reserve(metric_names.size());
+  columns.reserve(metric_names.size() + 1);
   for (const MetricName& name : metric_names) columns.push_back(name.column);
-  if (list->kind == Setting::Kind::text) return {metric_names.at(list->as_choice(columns))};
-  if (list->as_list().size() > metric_names.size()) list->reject("names a figure twice");
-  std::vector<MetricName> figures;
-  for (const Setting& item : list->items) figures.push_back(metric_names.at(item.as_choice(columns)));
-  return figures;
+  columns.push_back(user_rate_column);
+  const std::size_t choice = item.as_choice(columns);
+  if (choice < metric_names.size()) return study.figures.push_back(metric_names.at(choice));
+  if (!study.user_rates) item.reject(in_quotes(user_rate_column) + " needs user_rates = true");
+  if (study.points() * study.variants.size() > most_distributions) {
+    item.reject(in_quotes(user_rate_column) + " has a curve for each point and variant, and room for " +
+                std::to_string(most_distributions));
+  }
+  study.draws_user_rates = true;
+}
+
+void read_figures(const Setting* list, Study& study) {
+  if (list == nullptr) return study.figures.push_back(metric_names.front());
+  if (list->kind == Setting::Kind::text) return add_figure(*list, study);
+  if (list->as_list().size() > metric_names.size() + 1) list->reject("names a figure twice");
+  for (const Setting& item : list->items) add_figure(item, study);
 }
 
 /// The table that sets the swept key, such as `thz.antennas`, to its value at a point.
@@ -148,6 +161,14 @@ std::size_t count_values(const Setting& setting) {
   return count;
 }
 
+/// A folder's settings fill in the defaults of `[scenario]`, which another layout would then inherit.
+void require_shared_layout(const Setting& layer) {
+  if (const Setting* layout = layer.find("layout")) {
+    layout->reject(
+        "sets the defaults of the whole study, so it belongs in [scenario]; a band's placement may vary");
+  }
+}
+
 std::vector<Corridor> build_corridors(const Study& study) {
   const Sweep& sweep = study.sweep;
   const std::size_t cells = study.points() * study.variants.size();
@@ -163,6 +184,7 @@ std::vector<Corridor> build_corridors(const Study& study) {
     const Setting swept = sweep.of_steps ? Setting{} : swept_table(sweep, point);
     const Setting companions = companions_at(sweep.companions, point, study.points());
     for (const Variant& variant : study.variants) {
+      for (const Setting* layer : {&swept, &companions, &variant.scenario}) require_shared_layout(*layer);
       try {
         corridors.push_back(
             build_scenario({&study.scenario, &study.overrides, &swept, &companions, &variant.scenario}));
@@ -219,16 +241,22 @@ std::string resolved_cell(const Study& study, std::size_t cell) {
 Study parse_study(std::string_view text, const Setting& overrides) {
   const Setting file = parse_settings(text);
   file.require_format(study_format);
-  file.allow_only({"format", "title", "drops", "seed", "figures", "scenario", "sweep", "variant", "made_by"});
+  file.allow_only({"format", "title", "drops", "seed", "figures", "user_rates", "scenario", "sweep",
+                   "variant", "made_by"});
   Study study{.overrides = overrides};
   if (const Setting* title = file.find("title")) study.title = read_caption(*title);
   if (const Setting* drops = file.find("drops")) study.drops = drops->as_integer(1, most_drops);
   if (const Setting* seed = file.find("seed")) study.seed = seed->as_integer(0, highest_seed);
   if (const Setting* provenance = file.find("made_by")) read_provenance(*provenance, study);
-  study.figures = read_figures(file.find("figures"));
+
   study.scenario = read_scenario_table(file);
   study.sweep = read_sweep(file.at("sweep"));
   study.variants = read_variants(file.at("variant"));
+  if (const Setting* kept = file.find("user_rates")) {
+    study.user_rates = kept->as_flag();
+    if (study.user_rates && study.sweep.of_steps) kept->reject("cannot go with a sweep of steps");
+  }
+  read_figures(file.find("figures"), study);
   study.corridors = build_corridors(study);
   return study;
 }

@@ -22,7 +22,7 @@ std::string sweep_lines(const Sweep& sweep) {
 std::string variant_lines(const Variant& variant) {
   std::string text = "\n[[variant]]\n";
   text += toml_line("name", toml_string(variant.name));
-  text += method_lines(variant.method);
+  text += method_lines(variant.method) + score_line(variant);
   text += toml_line("scenario", variant.scenario.to_toml());
   text += toml_line("colour", std::to_string(variant.colour + 1));
   text += toml_line("dash", std::to_string(variant.dash + 1));
@@ -31,10 +31,15 @@ std::string variant_lines(const Variant& variant) {
 
 }  // namespace
 
+std::string score_line(const Variant& variant) {
+  return variant.score == Score::delivered ? "" : toml_line("score", toml_string(name_of(variant.score)));
+}
+
 std::string resolved_settings(const Study& study) {
   std::string figures;
   for (const MetricName& name : study.figures)
     figures += (figures.empty() ? "" : ", ") + toml_string(name.column);
+  if (study.draws_user_rates) figures += (figures.empty() ? "" : ", ") + toml_string(user_rate_column);
   std::string text = toml_line("format", toml_string(study_format));
   text += toml_line("made_by.version", toml_string(study.version));
   text += toml_line("made_by.shard", toml_string(study.shard.name()));
@@ -42,6 +47,7 @@ std::string resolved_settings(const Study& study) {
   text += toml_line("figures", "[" + figures + "]");
   text += toml_line("drops", std::to_string(study.drops));
   text += toml_line("seed", std::to_string(study.seed));
+  if (study.user_rates) text += toml_line("user_rates", toml_flag(true));
   text += sweep_lines(study.sweep);
   for (const Variant& variant : study.variants) text += variant_lines(variant);
   return text + "\n[scenario]\n" + resolve_scenario({&study.scenario, &study.overrides});

@@ -29,7 +29,7 @@ struct TracedMethod {
 TaskResult outcomes_by_step(const Sweep& sweep, const Outcome& answer, const std::vector<Progress>& steps) {
   TaskResult result;
   for (const Setting& value : sweep.values.items) {
-    Outcome& outcome = result.emplace_back(answer);
+    Outcome& outcome = result.outcomes.emplace_back(answer);
     const auto step = static_cast<std::size_t>(value.number);
     if (step > steps.size()) continue;
     outcome.sum_rate_bps = steps[step - 1].sum_rate_bps;
@@ -51,9 +51,12 @@ TaskResult run_task(const Study& study, Task task) {
   };
   try {
     TracedMethod solver{compiled_method(variant.method), study.sweep.of_steps};
-    const Outcome outcome =
-        play_drop(study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver);
-    return study.sweep.of_steps ? outcomes_by_step(study.sweep, outcome, solver.steps) : TaskResult{outcome};
+    const DropRecord record = record_drop(
+        study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver, variant.score);
+    if (study.sweep.of_steps) return outcomes_by_step(study.sweep, record.outcome, solver.steps);
+    TaskResult result{{record.outcome}, {record.rate_bps.begin(), record.rate_bps.end()}};
+    result.user_rates_bps.resize(rates_per_task(study));
+    return result;
   } catch (const InputError& error) {
     throw InputError(place(), error.what());
   } catch (const std::exception& error) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -11,8 +12,10 @@ namespace coband::cli {
 /// One drop on one of the study's corridors: the unit of work. Numbered corridor × drops + drop.
 using Task = std::int64_t;
 
-/// A task's outcome: one, or in a sweep of steps one for each point.
-using TaskResult = std::vector<Outcome>;
+struct TaskResult {
+  std::vector<Outcome> outcomes{};       ///< One, or in a sweep of steps one for each point.
+  std::vector<double> user_rates_bps{};  ///< As many as `rates_per_task`. Those past the last user are 0.
+};
 
 inline std::int64_t task_count(const Study& study) {
   return std::ssize(study.corridors) * study.drops;
@@ -20,6 +23,14 @@ inline std::int64_t task_count(const Study& study) {
 
 inline std::size_t outcomes_per_task(const Study& study) {
   return study.sweep.of_steps ? study.points() : 1;
+}
+
+/// The most users at any point, if the study keeps their rates.
+inline std::size_t rates_per_task(const Study& study) {
+  if (!study.user_rates) return 0;
+  Index most = 0;
+  for (const Corridor& corridor : study.corridors) most = std::max(most, corridor.user_count());
+  return static_cast<std::size_t>(most);
 }
 
 /// The task that gives a row of the results.
