@@ -81,7 +81,14 @@ def test_the_keys_of_real_radios_reach_the_problem(generate):
 
 
 def test_none_takes_a_key_back(generate):
-    keys = "subcarriers receive_antennas rf_chains max_users phase_bits max_spectral_efficiency".split()
+    keys = [
+        "subcarriers",
+        "receive_antennas",
+        "rf_chains",
+        "max_users",
+        "phase_bits",
+        "max_spectral_efficiency",
+    ]
     given = "".join(f"{key} = 2\n" for key in keys)
     cleared = "".join(f'{key} = "none"\n' for key in keys)
     assert generate(f"{SMALL}{given}[thz]\n{cleared}[umb]\n{cleared}") == generate(SMALL)

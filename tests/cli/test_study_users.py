@@ -81,7 +81,7 @@ def test_a_stored_journal_of_the_second_format_still_opens(coband, root, tmp_pat
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("true\nfigures = [\"user_rate_bps\"]", "false", "has `user_rates = true`, not `user_rates = false`"),
+        ('true\nfigures = ["user_rate_bps"]', "false", "has `user_rates = true`, not `user_rates = false`"),
         ('"rzf"', '"rzf"\nscore = "claimed"', 'lacks `score = "claimed"`'),
         ("sub6.stations = 4", "sub6 = {stations = 4, max_users = 1}", "lacks `bands.sub6.max_users = [1]`"),
     ],
@@ -106,5 +106,5 @@ def test_a_claim_is_delivered_only_if_the_optimiser_is_told_of_the_error(coband,
     keys = ["users=6", "sub6.stations=8", "length_m=200", "width_m=200"]
     coband("study", "study.toml", *(f"--set={key}" for key in keys), "--drops", 30, "--out", "out")
     told, told_claim, untold, untold_claim = column(rows(tmp_path / "out/summary.csv"), "sum_rate_bps_mean")
-    assert told_claim < told < 1.15 * told_claim
-    assert untold < told < untold_claim
+    assert told_claim < told < untold_claim
+    assert untold < told

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -48,9 +49,14 @@ class BandDrop {
     if (error_share_ > 0 && view_.states_error) band.error_variance.setZero(stations, users);
     std::vector<LinkChannel> parts(models_.size() * static_cast<std::size_t>(receive_antennas()));
     for (Index n = 0; n < stations; ++n) {
-      band.channels.emplace_back(band_->antennas_at(n), users * length(parts)).setZero();
+      band.channels.emplace_back(band_->antennas_at(n), users * length(parts));
       for (Index k = 0; k < users; ++k) {
-        if (!blocked(n, k)) draw_link(n, k, parts, band);
+        if (blocked(n, k)) {
+          for (Index part = 0; part < length(parts); ++part)
+            std::fill_n(column_of(band, k, part), band_->antennas_at(n), Real{0});
+        } else {
+          draw_link(n, k, parts, band);
+        }
       }
     }
     if ((band.reradiation.array() == 0).all()) band.reradiation.resize(0, 0);
@@ -123,6 +129,13 @@ class BandDrop {
                       [&](int window) { return link(station, user, window).distance_m(); });
   }
 
+  /// Where the latest station has one subcarrier and receive antenna of a user.
+  template <std::floating_point Real>
+  [[nodiscard]] std::complex<Real>* column_of(Band<Real>& band, Index user, Index part) const {
+    return &band.channels.back()(
+        0, band.channel_column(part / receive_antennas(), user, part % receive_antennas()));
+  }
+
   /// `parts` is room for the link's channel on each subcarrier and receive antenna.
   template <std::floating_point Real>
   void draw_link(Index station, Index user, std::vector<LinkChannel>& parts, Band<Real>& band) const {
@@ -146,8 +159,7 @@ class BandDrop {
       ComplexVector<double>& channel = at(parts, part).direct;
       add_estimation_error(channel, view_.estimation_error, noise);
       estimate_from_pilot(channel, error_share_, gain, noise);
-      std::complex<Real>* column = &band.channels.back()(
-          0, band.channel_column(part / receive_antennas(), user, part % receive_antennas()));
+      std::complex<Real>* column = column_of(band, user, part);
       for (Index m = 0; m < centre.antennas; ++m) column[m] = static_cast<std::complex<Real>>(channel(m));
     }
   }
