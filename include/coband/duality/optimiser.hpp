@@ -66,9 +66,14 @@ class Optimiser {
     explore();
   }
 
+  /// An association, with the prices of a start.
+  void reset(const Choice& choose) {
+    for (Index b = 0; b < iteration_.bands(); ++b) reset(b, choose(b));
+  }
+
   /// Rough beams for an association.
   void start_from(const Choice& choose) {
-    for (Index b = 0; b < iteration_.bands(); ++b) reset(b, choose(b));
+    reset(choose);
     settle_start();
   }
 
@@ -77,6 +82,20 @@ class Optimiser {
     iteration_.adopt(state);
     iteration_.settle();
     iteration_.confirm_floors();
+  }
+
+  /// Changes a state of the same problem at random, in the way of that turn: by turns a few clusters alone,
+  /// and a perturbation that is followed to its end.
+  void shake(const NetworkState<Real>& state, Index turn) {
+    iteration_.adopt(state);
+    BandSearch<Real>& search = at(searches_, turn / 2 % iteration_.bands());
+    search.perturbation().skip_to(turn);
+    if (turn % 2 == 0) return search.perturbation().move_a_few();
+    search.perturbation().skip_to(turn / 2 / iteration_.bands());
+    search.perturbation().perturb();
+    if (iteration_.network().has_combiners()) return;
+    iteration_.settle();
+    search.descend_quickly();
   }
 
   /// A shorter `search`, from the previous stations and the last window's prices.

@@ -37,6 +37,21 @@ class Perturbation {
         b_, [&](BandState<Real>& state) { turn % 2 == 0 ? change_a_few(state) : change_many(state); });
   }
 
+  /// Gives one or two users random clusters.
+  void move_a_few() {
+    iteration_->change(b_, [&](BandState<Real>& state) {
+      for (int moved = chance(0.5) ? 1 : 2; moved > 0; --moved)
+        draw_cluster(state, static_cast<Index>(random_.uniform(0, static_cast<double>(band().users()))));
+      state.prices.lift(0, static_cast<Real>(iteration_->tuning().moved_price));
+    });
+  }
+
+  /// For a caller who makes a new object for each turn.
+  void skip_to(Index turn) {
+    turns_ = turn;
+    random_ = random_.fork(turn);
+  }
+
  private:
   [[nodiscard]] const NetworkBand<Real>& band() const { return iteration_->band(b_); }
   bool chance(double probability) { return random_.uniform() < probability; }

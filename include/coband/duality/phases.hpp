@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "coband/duality/phase_gradient.hpp"
+#include "coband/hybrid/phase_steps.hpp"
 #include "coband/network/rates.hpp"
 
 namespace coband::detail {
@@ -32,10 +33,6 @@ class Phases {
       }
     }
     resize(fixed_, count);
-  }
-
-  [[nodiscard]] bool has_band(Index b) const {
-    return std::any_of(blocks_.begin(), blocks_.end(), [&](const Block& block) { return block.band == b; });
   }
 
   [[nodiscard]] bool has_steps() const {

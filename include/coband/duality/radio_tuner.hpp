@@ -1,8 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
-#include <deque>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -23,146 +24,190 @@ struct Incumbent {
   [[nodiscard]] bool loses_to(const Merit<Real>& other) const { return !beams || other.beats(merit); }
 };
 
-/// Improves the radios for a fixed association. Each round turns the analog phases along a quasi-Newton
-/// direction, gives users their MMSE combiners, and lets the dual iteration follow for a few steps.
+/// Settled beams, with their radios.
 template <std::floating_point Real>
-class RadioTuner {
- public:
-  /// All but the phases must outlive this object.
-  RadioTuner(Reduction<Real>& reduction, Phases<Real> phases, Supervisor& supervisor, WorkerPool& pool,
-             const Tuning& tuning, Incumbent<Real>& incumbent)
-      : reduction_(&reduction),
-        phases_(std::move(phases)),
-        supervisor_(&supervisor),
-        pool_(&pool),
-        tuning_(&tuning),
-        incumbent_(&incumbent) {}
+struct RadioPoint {
+  NetworkState<Real> state;
+  Plan<Real> beams;  ///< Realised.
 
-  /// Whether the radios are ones that the stations can really have: not yet if phases are still to be
-  /// rounded.
-  bool real = false;
-
-  /// Where it has got to. The reduction is left with the radios of this state.
-  [[nodiscard]] const NetworkState<Real>& state() const { return point_->state; }
-  [[nodiscard]] double work() const { return work_; }
-
-  /// Settles on these radios. False if the solve was stopped first, and then nothing else may follow.
-  bool start(Plan<Real> radios, const NetworkState<Real>& state) {
-    point_ = visit(std::move(radios), state, tuning_->trial_steps);
-    return point_ && !supervisor_->stopped();
-  }
-
-  /// Climbs until the rounds gain little, or have taken this much work.
-  void climb(int most_rounds, double most_work) {
-    constexpr auto furthest_turn = static_cast<Real>(0.7), retreat = static_cast<Real>(0.3);
-    constexpr int most_failures = 4;
-    const double last_work = work_ + most_work;
-    QuasiNewton<Real> newton;
-    auto slopes = phases_.slopes(point_->beams, point_->state, *pool_);
-    std::deque<Real> values;
-    Real reach = 1;
-    for (int round = 0, failures = 0; round < most_rounds && failures < most_failures && work_ < last_work;
-         ++round) {
-      if (supervisor_->stopped() || has_levelled(values)) break;
-      Vector<Real> turn = newton.direction(slopes.gradient, slopes.softness);
-      for (Real& angle : turn) angle = reach * std::clamp(angle, -furthest_turn, furthest_turn);
-      Plan<Real> radios = next_radios();
-      phases_.turn(radios, turn);
-      std::optional<Point> next = visit(std::move(radios), point_->state, tuning_->radio_steps);
-      if (!next || !is_better(next->state, point_->state)) {
-        reach *= retreat;
-        if (++failures > 1) newton.forget();
-        continue;
-      }
-      point_ = std::move(next);
-      auto new_slopes = phases_.slopes(point_->beams, point_->state, *pool_);
-      newton.remember(std::move(turn), slopes.gradient - new_slopes.gradient);
-      slopes = std::move(new_slopes);
-      reach = std::min<Real>(1, reach / retreat);
-      failures = 0;
-      values.push_back(is_short(point_->state) ? point_->state.attainment * point_->state.size_bps
-                                               : point_->state.lagrangian_bps);
-    }
-    reduction_->equip(radios_of(point_->beams), *pool_);
-  }
-
-  /// Rounds the phases a part at a time, so that the others can make up for each part.
-  bool round_phases(double most_work) {
-    for (int stage = 1; stage <= tuning_->rounding_stages; ++stage) {
-      real = stage == tuning_->rounding_stages;
-      Plan<Real> radios = next_radios();
-      if (stage == 1) phases_.align(radios);
-      phases_.fix(radios, real ? 1 : 1 - std::pow(tuning_->rounding_share, stage));
-      point_ = visit(std::move(radios), point_->state, 2 * tuning_->radio_steps);
-      if (!point_ || supervisor_->stopped()) return false;
-      climb(tuning_->rounding_rounds, most_work / tuning_->rounding_stages);
-    }
-    return true;
-  }
-
- private:
-  struct Point {
-    NetworkState<Real> state;
-    Plan<Real> beams;  ///< Realised.
-  };
-
-  static Plan<Real> radios_of(const Plan<Real>& beams) {
-    Plan<Real> radios;
-    for (const auto& served : beams) radios.push_back({.analog = served.analog, .combiner = served.combiner});
-    return radios;
-  }
-
-  /// The point's analog stage, with the best combiners for its beams.
-  Plan<Real> next_radios() {
-    for (Index b = 0; b < length(point_->beams); ++b)
-      fit_combiners(at(reduction_->problem().bands, b), at(point_->beams, b), *pool_);
-    return radios_of(point_->beams);
+  [[nodiscard]] Plan<Real> radios() const {
+    Plan<Real> found;
+    for (const auto& served : beams) found.push_back({.analog = served.analog, .combiner = served.combiner});
+    return found;
   }
 
   /// Whether the floors are so far off that the prediction says nothing. A few steps cannot tell more
   /// exactly.
-  static bool is_short(const NetworkState<Real>& state) {
+  [[nodiscard]] bool is_short() const {
     if (state.bands.front().active.balanced && state.lagrangian_bps > 0) return false;
     return state.attainment < static_cast<Real>(0.999);
   }
 
-  static bool is_better(const NetworkState<Real>& state, const NetworkState<Real>& rival) {
-    if (is_short(state) || is_short(rival)) return state.attainment > rival.attainment;
-    return state.lagrangian_bps > rival.lagrangian_bps;
+  /// What a climb raises, as a share of `size_bps`.
+  [[nodiscard]] Real height(Real size_bps) const {
+    return is_short() ? state.attainment : state.lagrangian_bps / size_bps;
   }
 
-  [[nodiscard]] bool has_levelled(std::deque<Real>& values) const {
-    constexpr Index window = 5;
-    if (length(values) > window) values.pop_front();
-    return length(values) == window && std::abs(values.back() - values.front()) <
-                                           static_cast<Real>(tuning_->radio_gain) * point_->state.size_bps;
+  [[nodiscard]] bool beats(const RadioPoint& rival) const {
+    if (is_short() || rival.is_short()) return state.attainment > rival.state.attainment;
+    return state.lagrangian_bps > rival.state.lagrangian_bps;
   }
+};
 
+/// Improves the radios for a fixed association. Each round turns the analog phases along a quasi-Newton
+/// direction, moves the combiners to the MMSE ones and beyond, and lets the dual iteration follow for a few
+/// steps.
+template <std::floating_point Real>
+class RadioTuner {
+ public:
+  using Point = RadioPoint<Real>;
+
+  /// All must outlive this object.
+  RadioTuner(Reduction<Real>& reduction, Supervisor& supervisor, WorkerPool& pool, const Tuning& tuning)
+      : reduction_(&reduction), supervisor_(&supervisor), pool_(&pool), tuning_(&tuning) {}
+
+  /// Of the points whose radios the stations can really have.
+  Incumbent<Real> incumbent;
+  double work = 0;
+
+  /// Steps from a state, on these radios. Nothing, if the solve was stopped before a step.
   std::optional<Point> visit(Plan<Real> radios, const NetworkState<Real>& from, int most_steps) {
-    // New channels and a gradient cost about as much as this many steps.
-    constexpr double overhead_steps = 2;
     reduction_->equip(std::move(radios), *pool_);
     if (pool_->interrupted()) return std::nullopt;
     DualIteration<Real> iteration(reduction_->network(), *supervisor_, *pool_, *tuning_);
     iteration.adopt(from);
     iteration.converge(static_cast<Real>(tuning_->radio_tolerance), most_steps);
     if (!iteration.best_merit() || pool_->interrupted()) return std::nullopt;
-    work_ += iteration.work();
-    for (Index b = 0; b < iteration.bands(); ++b)
-      work_ += overhead_steps * iteration.iteration(b).cost().of_step();
+    work += iteration.work() + work_of_radios();
     Point point{iteration.state(), reduction_->realise(plan_of(iteration.network(), iteration.state()))};
-    if (real && incumbent_->loses_to(iteration.merit())) *incumbent_ = {point.beams, iteration.merit()};
+    if (incumbent.loses_to(iteration.merit()) && is_real(point.beams))
+      incumbent = {point.beams, iteration.merit()};
     return point;
   }
 
+  /// A climb ends at the first of these.
+  struct Limits {
+    int rounds = 0;
+    double gain = 0;               ///< As a share, of the last few rounds together.
+    double work = 0;               ///< Of all that the tuner has done.
+    const Point* rival = nullptr;  ///< Once it is out of reach.
+  };
+
+  void climb(Point& point, const Phases<Real>& phases, const Limits& limits) {
+    constexpr auto furthest_turn = static_cast<Real>(0.7), retreat = static_cast<Real>(0.3);
+    constexpr int most_failures = 4;
+    if (supervisor_->stopped()) return;
+    const Real size_bps = point.state.size_bps;
+    QuasiNewton<Real> newton;
+    auto slopes = phases.slopes(point.beams, point.state, *pool_);
+    std::vector<Real> heights{point.height(size_bps)};
+    Plan<Real> last_fit;
+    Real reach = 1;
+    for (int round = 0, failures = 0, streak = 0; round < limits.rounds && failures < most_failures;
+         ++round) {
+      const bool has_rival = limits.rival != nullptr && limits.rival->is_short() == point.is_short();
+      const Real to_beat = has_rival ? limits.rival->height(size_bps) : std::numeric_limits<Real>::lowest();
+      if (supervisor_->stopped() || work > limits.work || has_levelled(heights, limits.gain, to_beat)) break;
+      Vector<Real> turn = newton.direction(slopes.gradient, slopes.softness);
+      for (Real& angle : turn) angle = reach * std::clamp(angle, -furthest_turn, furthest_turn);
+      Plan<Real> radios = fit_radios(point);
+      // Nesterov's momentum: combiners and beams that take turns creep, since each keeps the other's nulls.
+      overshoot(radios, last_fit, static_cast<Real>(streak) / static_cast<Real>(streak + 3));
+      phases.turn(radios, turn);
+      std::optional<Point> next = visit(std::move(radios), point.state, tuning_->radio_steps);
+      if (!next || !next->beats(point)) {
+        reach *= retreat;
+        streak = 0;
+        if (++failures > 1) newton.forget();
+        continue;
+      }
+      point = *std::move(next);
+      auto new_slopes = phases.slopes(point.beams, point.state, *pool_);
+      newton.remember(std::move(turn), slopes.gradient - new_slopes.gradient);
+      slopes = std::move(new_slopes);
+      reach = std::min<Real>(1, reach / retreat);
+      failures = 0;
+      ++streak;
+      heights.push_back(point.height(size_bps));
+    }
+  }
+
+  /// Rounds the phases a part at a time, so that the others can make up for each part. False if stopped.
+  bool round_phases(Point& point, Phases<Real> phases, double most_work) {
+    const int stages = tuning_->rounding_stages;
+    for (int stage = 1; stage <= stages; ++stage) {
+      Plan<Real> radios = fit_radios(point);
+      if (stage == 1) phases.align(radios);
+      phases.fix(radios, stage == stages ? 1 : 1 - std::pow(tuning_->rounding_share, stage));
+      std::optional<Point> next = visit(std::move(radios), point.state, 2 * tuning_->radio_steps);
+      if (!next) return false;
+      point = *std::move(next);
+      if (stage < stages)
+        climb(point, phases, {tuning_->rounding_rounds, tuning_->last_radio_gain, work + most_work / stages});
+    }
+    return true;
+  }
+
+ private:
+  [[nodiscard]] const std::vector<Band<Real>>& bands() const { return reduction_->problem().bands; }
+
+  /// Of a round's new channels, beams and gradient, with an allowance for setting each part up.
+  [[nodiscard]] double work_of_radios() const {
+    constexpr double for_each_part = 1e4;
+    double total = 0;
+    for (const Band<Real>& band : bands()) {
+      for (Index n = 0; n < band.stations(); ++n) {
+        const Index chains = band.architecture == Architecture::digital ? 0 : band.chains(n);
+        const Index links = band.cluster_size * band.users() * band.streams / band.stations();
+        total += static_cast<double>(at(band.channels, n).size() * (chains + 2 * links)) +
+                 for_each_part * static_cast<double>(band.subcarrier_count());
+      }
+    }
+    return total;
+  }
+
+  [[nodiscard]] bool is_real(const Plan<Real>& beams) const {
+    for (Index b = 0; b < length(beams); ++b) {
+      const Band<Real>& band = at(bands(), b);
+      const auto fits = [&](const auto& analog) {
+        return !band.phase_bits || fits_phase_steps(analog, *band.phase_bits);
+      };
+      if (lacks_analog(band, at(beams, b)) ||
+          !std::all_of(at(beams, b).analog.begin(), at(beams, b).analog.end(), fits))
+        return false;
+    }
+    return true;
+  }
+
+  /// The point's analog stage, with the best combiners for its beams.
+  Plan<Real> fit_radios(Point& point) {
+    for (Index b = 0; b < length(point.beams); ++b) fit_combiners(at(bands(), b), at(point.beams, b), *pool_);
+    return point.radios();
+  }
+
+  /// Carries the combiners on by a share of their change since the last fit, which this one replaces.
+  static void overshoot(Plan<Real>& radios, Plan<Real>& last_fit, Real share) {
+    last_fit.resize(radios.size());
+    for (Index b = 0; b < length(radios); ++b) {
+      ComplexMatrix<Real>& combiner = at(radios, b).combiner;
+      const ComplexMatrix<Real> last = std::exchange(at(last_fit, b).combiner, combiner);
+      for (Index j = 0; j < last.cols() && last.rows() > 1; ++j)
+        combiner.col(j) = ((1 + share) * combiner.col(j) - share * last.col(j)).normalized();
+    }
+  }
+
+  [[nodiscard]] bool has_levelled(const std::vector<Real>& heights, double gain, Real rival) const {
+    constexpr Index window = 4;
+    if (length(heights) <= window) return false;
+    const Real rise = std::abs(heights.back() - at(heights, length(heights) - 1 - window));
+    return rise < static_cast<Real>(gain) ||
+           heights.back() + static_cast<Real>(tuning_->extrapolation) * rise < rival;
+  }
+
   Reduction<Real>* reduction_;
-  Phases<Real> phases_;
   Supervisor* supervisor_;
   WorkerPool* pool_;
   const Tuning* tuning_;
-  Incumbent<Real>* incumbent_;
-  std::optional<Point> point_;
-  double work_ = 0;
 };
 
 }  // namespace coband::detail

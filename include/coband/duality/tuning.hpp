@@ -77,16 +77,25 @@ struct Tuning {
   int few_users = 8;
 
   // Analog phases and combiners.
-  /// The most rounds of a climb, and the work of all climbs. A climb ends once five rounds gain under
+  /// The most rounds of a climb, and the work of an attempt. A climb ends once four rounds gain under
   /// `radio_gain`.
   int radio_rounds = 60;
-  double radio_work = 2e10;
+  double radio_work = 1.5e10;
   double radio_gain = 1e-3;
+  /// The same for the best attempt's last climb.
+  int last_radio_rounds = 200;
+  double last_radio_work = 2e9;
+  double last_radio_gain = 1e-4;
   /// The most steps after each change of the radios, and their accuracy.
   int radio_steps = 3;
   double radio_tolerance = 1e-3;
   /// How often the association may be searched again, for radios that have been tuned.
   int radio_searches = 2;
+  /// The work for further attempts, and how many may fail in a row. The one from the strongest stations is
+  /// made if the first took less than `baseline_work`.
+  double attempt_work = 1e8;
+  int failed_attempts = 10;
+  double baseline_work = 2e9;
   /// Phases are rounded in stages, each of which leaves this share of the rest for so many rounds.
   int rounding_stages = 5;
   double rounding_share = 0.5;

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <cmath>
-#include <concepts>
-#include <numbers>
-
 #include "coband/core/types.hpp"
 
 namespace coband {
@@ -28,12 +24,6 @@ constexpr AntennaRange wired_antennas(Architecture architecture, Index chain, In
   if (architecture != Architecture::partially_connected) return {0, antennas};
   const auto first_of = [&](Index k) { return (k * antennas + chains - 1) / chains; };
   return {first_of(chain), first_of(chain + 1) - first_of(chain)};
-}
-
-/// Between the settings of a phase shifter, in radians.
-template <std::floating_point Real>
-Real phase_step(int bits) {
-  return std::ldexp(2 * std::numbers::pi_v<Real>, -bits);
 }
 
 }  // namespace detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <concepts>
 #include <functional>
 #include <utility>
@@ -9,16 +8,6 @@
 #include "coband/hybrid/chains.hpp"
 
 namespace coband::detail {
-
-/// Rounds each phase to the nearest that a shifter has.
-template <std::floating_point Real>
-void round_phases(ComplexMatrix<Real>& analog, int bits) {
-  const Real step = phase_step<Real>(bits);
-  for (Index i = 0; i < analog.size(); ++i) {
-    if (analog(i) != std::complex<Real>{})
-      analog(i) = std::polar(std::abs(analog(i)), step * std::round(std::arg(analog(i)) / step));
-  }
-}
 
 /// A solver's `AnalogDesign` and `AnalogStage`, without the design's type.
 template <std::floating_point Real>

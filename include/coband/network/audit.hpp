@@ -1,12 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <limits>
 #include <string>
 #include <vector>
 
+#include "coband/hybrid/phase_steps.hpp"
 #include "coband/network/rates.hpp"
 
 namespace coband {
@@ -63,16 +62,6 @@ bool fits_architecture(const Band<Real>& band, const BandAllocation<Real>& serve
     }
   }
   return true;
-}
-
-template <std::floating_point Real>
-bool fits_phase_steps(const ComplexMatrix<Real>& analog, int bits) {
-  // As a share of a step; or in radians, where the steps are finer than the scalar.
-  const Real step = phase_step<Real>(bits);
-  const Real slack = std::max(static_cast<Real>(1e-4) * step, 16 * std::numeric_limits<Real>::epsilon());
-  return std::all_of(analog.data(), analog.data() + analog.size(), [&](std::complex<Real> weight) {
-    return weight == std::complex<Real>{} || std::abs(std::remainder(std::arg(weight), step)) <= slack;
-  });
 }
 
 template <std::floating_point Real>

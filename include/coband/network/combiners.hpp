@@ -72,6 +72,9 @@ void fit_combiners_on(const Band<Real>& band, Index subcarrier, BandAllocation<R
   }
   for (Index k = 0; k < band.users(); ++k) {
     ComplexMatrix<Real> found = wanted.middleCols(k * band.streams, band.streams);
+    for (Index i = 0; i < band.streams; ++i) {
+      if (column_is_zero(found, i)) found.col(i) = served.combiner.col(band.stream_column(subcarrier, k, i));
+    }
     factor_shifted(at(covariance, k), noise_w(k));
     solve_adjoint_factor(at(covariance, k), found);
     solve_factor(at(covariance, k), found);
@@ -82,8 +85,8 @@ void fit_combiners_on(const Band<Real>& band, Index subcarrier, BandAllocation<R
   }
 }
 
-/// The MMSE combiners for these beams, which give every stream its highest SINR. A silent stream keeps its
-/// own.
+/// The MMSE combiners for these beams, which give every stream its highest SINR. A silent stream turns
+/// towards the least disturbance, where it may wake.
 template <std::floating_point Real>
 void fit_combiners(const Band<Real>& band, BandAllocation<Real>& served, WorkerPool& pool) {
   if (band.receive_antenna_count() == 1) return;

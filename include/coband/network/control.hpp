@@ -69,6 +69,10 @@ class Supervisor {
   void note_limit() { limited_ = true; }
 
   [[nodiscard]] bool stopped() const { return stopped_ || paused_; }
+  [[nodiscard]] bool may_be_stopped() const {
+    return control_->on_iteration || control_->cancel != nullptr ||
+           control_->time_limit_s < std::numeric_limits<double>::max();
+  }
   [[nodiscard]] bool converged() const { return !stopped_ && !limited_; }
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] double seconds() const { return watch_.seconds(); }

@@ -114,6 +114,10 @@ struct Network {
 
   [[nodiscard]] Index users() const { return utility.weights.size(); }
 
+  [[nodiscard]] bool has_combiners() const {
+    return std::any_of(bands.begin(), bands.end(), [](const auto& band) { return band.has_combiners; });
+  }
+
   /// Whether a handover on this band costs airtime or has a price.
   [[nodiscard]] bool charges_handovers(const NetworkBand<Real>& band) const {
     return band.previous_association.size() != 0 &&

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "coband/hybrid/phase_steps.hpp"
 #include "coband/hybrid/policy.hpp"
 #include "coband/network/reception.hpp"
 

@@ -39,30 +39,38 @@ class Pipeline {
 
   [[nodiscard]] bool waits_for_beams() const { return waits_; }
 
-  /// Fits F to realised digital beams, and the combiners too. Returns those radios before phases are rounded.
+  /// The radios that suit realised beams: the MMSE combiners, and an F with exact phases where there was
+  /// none.
+  Plan<Real> fit_radios(Plan<Real>& beams) {
+    Plan<Real> radios;
+    for (Index b = 0; b < length(beams); ++b) {
+      const Band<Real>& band = at(bands(), b);
+      BandAllocation<Real>& served = at(beams, b);
+      fit_combiners(band, served, pool);
+      radios.push_back(
+          {.analog = lacks_analog(band, served) ? design_analog(band, served, policy_) : served.analog,
+           .combiner = served.combiner});
+    }
+    return radios;
+  }
+
+  /// Ends the digital stage with its realised beams. Returns the radios for the next, with rounded phases.
   Plan<Real> choose_analog(Plan<Real> beams) {
     waits_ = false;
     supervisor.allow_share_of_time(1);
-    Plan<Real> exact(beams.size()), radios(beams.size());
+    Plan<Real> radios = fit_radios(beams);
     for (Index b = 0; b < length(beams); ++b) {
-      BandAllocation<Real>& served = at(beams, b);
-      const bool lacking = lacks_analog(at(bands(), b), served);
-      fit_combiners(at(bands(), b), served, pool);
-      at(radios, b) =
-          at(exact, b) = {.analog = lacking ? design_analog(at(bands(), b), served, policy_) : served.analog,
-                          .combiner = served.combiner};
       round_phases(at(bands(), b), at(radios, b));
-      if (lacking) send_through(at(radios, b).analog, served);
+      if (lacks_analog(at(bands(), b), at(beams, b))) send_through(at(radios, b).analog, at(beams, b));
     }
     fallback_ = std::move(beams);
-    reduction.equip(std::move(radios), pool);
-    return exact;
+    return radios;
   }
 
   /// Gives users the MMSE combiners for a plan's beams, which keep their meaning on the changed network.
   void refit_combiners(Plan<Real> plan) {
-    Plan<Real> radios = reduction.radios();
     fallback_ = reduction.realise(std::move(plan));
+    Plan<Real> radios = reduction.radios();
     for (Index b = 0; b < length(radios); ++b) {
       fit_combiners(at(bands(), b), at(*fallback_, b), pool);
       at(radios, b).combiner = at(*fallback_, b).combiner;
@@ -104,7 +112,7 @@ class Pipeline {
     std::optional<Plan<Real>> plan;
     if (!supervisor.interrupted()) plan = method();
     if (plan && waits_for_beams()) {
-      choose_analog(reduction.realise(*std::exchange(plan, std::nullopt)));
+      reduction.equip(choose_analog(reduction.realise(*std::exchange(plan, std::nullopt))), pool);
       if (!supervisor.interrupted()) plan = method();
     }
     return finish_plan(std::move(plan));

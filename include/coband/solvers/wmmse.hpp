@@ -73,9 +73,7 @@ class WmmseRun {
 
   /// False if the solve was interrupted, which leaves its beams with the pipeline.
   bool refit_combiners() {
-    const auto& rules = pipeline_->network().bands;
-    if (std::none_of(rules.begin(), rules.end(), [](const auto& band) { return band.has_combiners; }))
-      return true;
+    if (!pipeline_->network().has_combiners()) return true;
     pipeline_->refit_combiners(plan());
     if (pipeline_->pool.interrupted()) return false;
     auto refitted = start_bands();
