@@ -107,7 +107,7 @@ class RadioTuner {
          ++round) {
       const bool has_rival = limits.rival != nullptr && limits.rival->is_short() == point.is_short();
       const Real to_beat = has_rival ? limits.rival->height(size_bps) : std::numeric_limits<Real>::lowest();
-      if (supervisor_->stopped() || work > limits.work || has_levelled(heights, limits.gain, to_beat)) break;
+      if (supervisor_->stopped() || work > limits.work || has_levelled(heights, limits, to_beat)) break;
       Vector<Real> turn = newton.direction(slopes.gradient, slopes.softness);
       for (Real& angle : turn) angle = reach * std::clamp(angle, -furthest_turn, furthest_turn);
       Plan<Real> radios = fit_radios(point);
@@ -196,11 +196,12 @@ class RadioTuner {
     }
   }
 
-  [[nodiscard]] bool has_levelled(const std::vector<Real>& heights, double gain, Real rival) const {
-    constexpr Index window = 4;
+  [[nodiscard]] bool has_levelled(const std::vector<Real>& heights, const Limits& limits, Real rival) const {
+ // Quasi-Newton steps start slowly, so a long climb looks further back.
+ const Index window = std::max(4, limits.rounds / 16);
     if (length(heights) <= window) return false;
     const Real rise = std::abs(heights.back() - at(heights, length(heights) - 1 - window));
-    return rise < static_cast<Real>(gain) ||
+    return rise < static_cast<Real>(limits.gain) ||
            heights.back() + static_cast<Real>(tuning_->extrapolation) * rise < rival;
   }
 

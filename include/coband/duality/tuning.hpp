@@ -85,7 +85,7 @@ struct Tuning {
   /// The same for the best attempt's last climb.
   int last_radio_rounds = 200;
   double last_radio_work = 2e9;
-  double last_radio_gain = 1e-4;
+  double last_radio_gain = 2e-4;
   /// The most steps after each change of the radios, and their accuracy.
   int radio_steps = 3;
   double radio_tolerance = 1e-3;

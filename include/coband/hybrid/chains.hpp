@@ -54,8 +54,10 @@ class ChainDealer {
       if (wish.is_first && !is_partial()) give(wish.direction.data());
     }
     if (is_partial()) deal(wishes);
-    if (has_spare()) complete_beams(active);
+    // Beams that are within 20 dB gain less from another chain than a null does.
+    complete_beams(active, static_cast<Real>(0.01));
     watch_victims(active);
+    complete_beams(active, static_cast<Real>(1e-12));
     return std::move(directions_);
   }
 
@@ -116,8 +118,8 @@ class ChainDealer {
 
   /// Each further chain follows what the phases so far miss most of some user's beams: their taper, their
   /// other streams, or their change across the band.
-  void complete_beams(const std::vector<Index>& users) {
-    constexpr auto close_enough = static_cast<Real>(0.01);
+  void complete_beams(const std::vector<Index>& users, Real close_enough) {
+ if (!has_spare()) return;
     std::vector<ComplexMatrix<Real>> missed;
     std::vector<Real> enough;
     for (const Index k : users) {
