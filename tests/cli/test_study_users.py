@@ -102,7 +102,7 @@ def test_resolved_settings_keep_the_keys_of_real_radios(coband, root, tmp_path, 
 
 def test_a_claim_is_delivered_only_if_the_optimiser_is_told_of_the_error(coband, root, tmp_path):
     text = (root / "examples/studies/channel_error.toml").read_text()
-    (tmp_path / "study.toml").write_text(re.sub(r"values = .*", "values = [0.05]", text))
+    (tmp_path / "study.toml").write_text(re.sub(r"values = .*", "values = [0.3]", text))
     keys = ["users=6", "sub6.stations=8", "length_m=200", "width_m=200"]
     coband("study", "study.toml", *(f"--set={key}" for key in keys), "--drops", 30, "--out", "out")
     told, told_claim, untold, untold_claim = column(rows(tmp_path / "out/summary.csv"), "sum_rate_bps_mean")
