@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 from mat_files import save_mat
-from networks import band_of, from_pairs, outcome, pairs, problem_of, random_channels, save
+from networks import band_of, from_pairs, in_little_memory, outcome, pairs, problem_of, random_channels, save
 from radios import WIDE_AXES, band_sinr, every_key, padded, true_rates, wide_band, wide_channels
 
 H = wide_channels()
@@ -256,6 +256,62 @@ def test_a_study_stores_its_analog_stage_only_if_it_names_one(coband, tmp_path):
     assert "analog" in coband("study", "plain.toml", "--out", "named", status=2).stderr
 
 
+SCENARIO = """
+users = 3
+objective = "max_min"
+umb.stations = 0
+[thz]
+stations = 2
+antennas = [6, 4]
+blocker_density_per_m = 0
+subcarriers = 5
+receive_antennas = 2
+streams = 2
+rf_chains = [3, 2]
+max_users = 2
+phase_bits = 4
+max_spectral_efficiency = 6
+"""
+
+
+@pytest.mark.parametrize("name", ["g.npz", "g.mat"])
+def test_generate_writes_every_key(coband, solve, tmp_path, name):
+    scenario = tmp_path / "s.toml"
+    scenario.write_text(SCENARIO)
+    for out in ("g.json", name):
+        coband("generate", scenario, "--out", out)
+    problem = json.loads((tmp_path / "g.json").read_text())
+    band = problem["bands"][0]
+    keys = {"antennas": [6, 4], "subcarriers": 5, "receive_antennas": 2, "streams": 2, "rf_chains": [3, 2]}
+    keys |= {"max_users": [2, 2], "phase_bits": 4, "max_spectral_efficiency": 6}
+    assert keys.items() <= band.items() and problem["objective"] == "max_min"
+    assert np.shape(band["channels"]) == (5, 2, 3, 2, 6, 2)
+    expected = outcome(solve(scenario))
+    assert outcome(solve(problem)) == expected
+    band["channels"] = {"file": name, "variable": "bands_0_channels" if "npz" in name else "bands.channels"}
+    assert outcome(solve(problem)) == expected
+
+
+def test_generate_writes_an_estimate_on_request(coband, solve, tmp_path):
+    scenario = tmp_path / "s.toml"
+    scenario.write_text(SCENARIO + "error_variance = 0.01\nabsorption_per_m = 0")
+    assert "--estimate" in coband("generate", scenario, "--out", "truth.json").stderr
+    coband("generate", scenario, "--out", "estimate.json", "--estimate")
+    truth, estimate = (json.loads((tmp_path / f"{n}.json").read_text()) for n in ("truth", "estimate"))
+    assert "error_variance" not in truth["bands"][0] and np.min(estimate["bands"][0]["error_variance"]) > 0
+    scored, claimed = solve(scenario), solve(estimate)
+    assert scored["bands"][0]["digital"] == claimed["bands"][0]["digital"]
+    np.testing.assert_allclose(scored["rate_bps"], true_rates(truth, claimed))
+
+
+def test_padding_over_the_limit_is_refused_before_the_work(coband, tmp_path):
+    (tmp_path / "s.toml").write_text(
+        f"users = 64\numb.stations = 0\n[thz]\nstations = 64\nantennas = {[65536] + [64] * 63}"
+    )
+    done = coband("generate", "s.toml", "--out", "g.npz", status=2, preexec_fn=in_little_memory)
+    assert "padded" in done.stderr
+
+
 def test_the_report_describes_the_keys(run, solve):
     report = run(every_key()).stdout
     phrases = ["objective proportional_fair", "3 to 5 antennas", "6 subcarriers", "2 streams", "3-bit"]
@@ -280,6 +336,7 @@ ALONE = [[1, 1, 1, 0], [1, 1, 1, 0], [0, 0, 0, 1]]  # Only station 2 may serve u
 CAUSES = {
     "With rf_chains, all the stations together have room for only 3 users": {"rf_chains": 1},
     "With max_users, all the stations together have room for only 3 users": {"max_users": 1, "rf_chains": 2},
+    "room for 4 users, or 3 given whom each can reach": {"allowed": ALONE, "max_users": [1, 1, 2]},
     "1 user (3): no station in reach has power": {"allowed": ALONE, "power_w": [1, 1, 0]},
     "1 user (3): handovers would take": {"previous_association": [[1, 1, 1, 0]] * 3, "handover_cost": 1},
 }

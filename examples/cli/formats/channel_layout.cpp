@@ -99,18 +99,15 @@ std::string missing_count(const Axis& axis, const KnownCounts& known) {
   return "users; give weights as a list";
 }
 
-void require_stated_counts(const Shape& shape, const Axes& axes, const PerRole& counts,
-                           const KnownCounts& known) {
-  for (const std::size_t played : wide_roles) {
-    const std::ptrdiff_t stated = known_count(played, known);
-    if (stated == 0 || stated == counts.at(played)) continue;
-    const std::string axis = in_quotes(role_names.at(played));
-    const std::string key = ", but the band's " + key_of(played) + " is " + std::to_string(stated);
-    if (!has_role(axes, played)) throw InputError("axes", "names no " + axis + key);
-    throw InputError("shape", "is " + describe(shape) + ", which as " + in_brackets(axes) + " has " +
-                                  std::to_string(counts.at(played)) + " on the axis " + axis + key +
-                                  (stated == 1 ? ", as it is by default" : ""));
-  }
+void require_stated_count(std::size_t played, std::ptrdiff_t count, std::ptrdiff_t stated, const Shape& shape,
+                          const Axes& axes) {
+  if (stated == 0 || stated == count) return;
+  const std::string axis = in_quotes(role_names.at(played));
+  const std::string key = ", but the band's " + key_of(played) + " is " + std::to_string(stated);
+  if (!has_role(axes, played)) throw InputError("axes", "names no " + axis + key);
+  throw InputError("shape", "is " + describe(shape) + ", which as " + in_brackets(axes) + " has " +
+                                std::to_string(count) + " on the axis " + axis + key +
+                                (stated == 1 ? ", as it is by default" : ""));
 }
 
 /// For a message: what a shape has to fit.
@@ -247,7 +244,8 @@ ChannelLayout lay_out(const Shape& shape, Order order, const Axes& axes, const K
       layout.strides.at(played) = stride;
     }
   }
-  require_stated_counts(shape, axes, layout.counts, known);
+  for (const std::size_t played : wide_roles)
+    require_stated_count(played, layout.counts.at(played), known_count(played, known), shape, axes);
   return layout;
 }
 

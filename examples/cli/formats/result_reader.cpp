@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <set>
+#include <utility>
 
 #include "cli/common/checks.hpp"
 #include "cli/common/indexing.hpp"
@@ -39,8 +41,8 @@ class BandReader {
     for (Index n = 0; n < band_->stations(); ++n) served.digital.push_back(digital_of(digital, n, rows.name));
     if (band_->is_wide()) served.combiner = combiner(digital.shape[stream_axis]);
     for (const auto& [station, fault] : faults_)
-      faults.push_back("band " + std::to_string(index_) + ": station " + std::to_string(station) + ": " +
-                       fault);
+      faults.emplace_back("band " + std::to_string(index_) + ": station " + std::to_string(station) + ": ")
+          .append(fault);
     return served;
   }
 

@@ -130,6 +130,8 @@ Command add_generate_command(CLI::App& app) {
   add_seed_flag(parser, *job);
   parser.add_option("--window", job->window, "Which window, if users move; duality solves those before it")
       ->transform(any_count(0));
+  parser.add_flag("--estimate", job->estimate,
+                  "Write the channels as the optimiser knows them, with their error_variance");
   return {&parser, [job] { return generate(*job); }};
 }
 

@@ -57,11 +57,14 @@ Input read_input(const std::string& path, std::uint64_t seed,
   });
 }
 
-Problem<> window_after(const Input& input, int window, const Allocation<>& before) {
-  Problem<> problem = input.corridor->draw(input.seed, window);
+Problem<> following(const Allocation<>& before, Problem<> problem) {
   for (std::size_t b = 0; b < before.bands.size(); ++b)
     problem.bands.at(b).previous_association = before.bands[b].association;
   return problem;
+}
+
+Problem<> window_after(const Input& input, int window, const Allocation<>& before) {
+  return following(before, input.corridor->draw(input.seed, window));
 }
 
 void drop_beams(Allocation<>& allocation) {

@@ -28,6 +28,9 @@ struct Input {
 Input read_input(const std::string& path, std::uint64_t seed,
                  const std::function<void(const Corridor&)>& before_drawing = {});
 
+/// The problem, with handovers counted from an allocation.
+Problem<> following(const Allocation<>& before, Problem<> problem);
+
 /// A scenario's true channels in a window, with handovers counted from the allocation of the one before.
 Problem<> window_after(const Input& input, int window, const Allocation<>& before);
 

@@ -247,11 +247,18 @@ Exit generate(const Job& job) {
     throw InputError(job.input, "is a problem already; `generate` takes a scenario (TOML)");
   require(job.window <= input.last_window(), "--window",
           "at most the scenario's last, " + std::to_string(input.last_window()), job.window);
-  if (job.window == 0) {
-    write_record(problem_record(input.start), job.out);
-  } else {
-    const Allocation<> before = solve_windows(input, job.window - 1, *compiled_method({}), {}, false).back();
+  if (!job.estimate && input.corridor->has_error_variance())
+    std::cerr
+        << "coband: these are the true channels; --estimate writes their estimate and its error_variance\n";
+  Allocation<> before;
+  if (job.window > 0) before = solve_windows(input, job.window - 1, *compiled_method({}), {}, false).back();
+  if (job.estimate) {
+    write_record(problem_record(following(before, input.corridor->estimate(input.seed, job.window))),
+                 job.out);
+  } else if (job.window > 0) {
     write_record(problem_record(window_after(input, job.window, before)), job.out);
+  } else {
+    write_record(problem_record(input.start), job.out);
   }
   return Exit::done;
 }

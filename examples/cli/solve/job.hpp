@@ -22,7 +22,8 @@ struct Job {
   bool front = false;
   bool no_beams = false;
   bool quiet = false;
-  int window = 0;  ///< The one that `generate` writes.
+  int window = 0;         ///< The one that `generate` writes.
+  bool estimate = false;  ///< Whether it writes the optimiser's view of the channels.
   std::vector<MethodName> compared{MethodName::duality, MethodName::fp_mm, MethodName::strongest,
                                    MethodName::rzf};
   bool compared_by_default = true;

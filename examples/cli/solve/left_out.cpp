@@ -56,24 +56,29 @@ Obstacle obstacle_for(const Problem<>& problem, const Allocation<>& allocation, 
   return cause;
 }
 
-/// Names the keys that limit the stations, and adds up their room if that alone is too little.
+/// Names the keys that limit the stations, and adds up their room.
 std::string lack_of_room(const Problem<>& problem, Index users_counted) {
   Index room = 0;
+  Index room_in_reach = 0;
   bool by_chains = false;
   bool by_max_users = false;
   for (const Band<>& band : problem.bands) {
     for (Index n = 0; n < band.stations(); ++n) {
       if (band.power_w(n) == 0) continue;
       const Index own = room_at(band, n);
+      Index reached = 0;
+      for (Index k = 0; k < band.users(); ++k) reached += is_usable(band, n, k);
       room += own;
+      room_in_reach += std::min(own, reached);
       by_chains |= band.rf_chains.size() != 0 && band.rf_chains(n) == own;
       by_max_users |= band.max_users.size() != 0 && band.max_users(n) == own;
     }
   }
   const std::string keys = std::string(by_chains ? "rf_chains" : "") +
                            (by_chains && by_max_users ? " and " : "") + (by_max_users ? "max_users" : "");
-  return "every station in reach is full. With " + keys + ", all the stations together have room for " +
-         (room < users_counted ? "only " : "") + counted(room, "user");
+  return "every station in reach is full.\n  With " + keys + ", all the stations together have room for " +
+         (room < users_counted ? "only " : "") + counted(room, "user") +
+         (room_in_reach < room ? ", or " + std::to_string(room_in_reach) + " given whom each can reach" : "");
 }
 
 std::string wording_of(Obstacle cause, const Problem<>& problem, Index users_counted) {

@@ -10,7 +10,7 @@ namespace coband::cli {
 namespace {
 
 constexpr double complex_bytes = 16;
-constexpr double link_bytes = 24;  // up to three tables of a number for each link
+constexpr double link_bytes = 32;  // up to four tables of a number for each link
 
 void require_format_holds(const Job& job, double bytes) {
   if (record_format(job.out) == RecordFormat::mat) require_mat_holds(job.out, bytes);
@@ -19,12 +19,21 @@ void require_format_holds(const Job& job, double bytes) {
 }  // namespace
 
 void require_room_for_problem(const Job& job, const Corridor& corridor) {
-  double bytes = 0;
+  double entries = 0;
+  double links = 0;
   for (const CorridorBand& band : corridor.bands) {
-    const auto links = static_cast<double>(band.station_count() * corridor.user_count());
-    bytes += links * (static_cast<double>(band.antennas) * complex_bytes + link_bytes);
+    Index antennas = 0;  // to which the stations are padded
+    for (Index n = 0; n < band.station_count(); ++n) antennas = std::max(antennas, band.antennas_at(n));
+    const auto own_links = static_cast<double>(band.station_count() * corridor.user_count());
+    entries += own_links * static_cast<double>(antennas) * band.subcarriers.value_or(1) *
+               band.receive_antennas.value_or(1);
+    links += own_links;
   }
-  require_format_holds(job, bytes);
+  if (entries > limits::channel_entries) {
+    throw InputError(job.out, "the channels, padded to each band's largest station, are over the limit of " +
+                                  std::to_string(limits::channel_entries) + " entries");
+  }
+  require_format_holds(job, entries * complex_bytes + links * link_bytes);
 }
 
 void require_room_for_beams(const Job& job, const Input& input, int results) {

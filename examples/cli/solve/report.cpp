@@ -5,6 +5,7 @@
 #include <iomanip>
 #include <iostream>
 #include <sstream>
+#include <utility>
 
 #include "cli/common/checks.hpp"
 #include "cli/solve/left_out.hpp"
@@ -63,10 +64,23 @@ std::vector<std::string> features_of(const Band<>& band) {
   return features;
 }
 
+void print_wrapped(const std::vector<std::string>& phrases) {
+  constexpr std::size_t most_columns = 100;
+  std::string line;
+  for (const std::string& phrase : phrases) {
+    if (!line.empty() && line.size() + phrase.size() > most_columns)
+      std::cout << std::exchange(line, {}) << ",\n";
+    line += (line.empty() ? "    " : ", ") + phrase;
+  }
+  if (!line.empty()) std::cout << line << '\n';
+}
+
 void print_rate_percentiles(const Allocation<>& allocation) {
   std::vector<double> rates(allocation.rate_bps.begin(), allocation.rate_bps.end());
   std::sort(rates.begin(), rates.end());
-  const RateUnit unit(rates.back());
+  // The best users would set a unit in which the worst read as zero.
+  const double median_bps = rates[rates.size() / 2];
+  const RateUnit unit(median_bps > 0 ? median_bps : rates.back());
   Rows rows{{"percentile of users"}, {unit.heading("rate")}};
   for (const std::size_t percent : {0U, 5U, 25U, 50U, 75U, 95U, 100U}) {
     const std::size_t nearest_rank = std::max<std::size_t>((percent * rates.size() + 99) / 100, 1);
@@ -139,8 +153,7 @@ void print_network(const Input& input) {
     std::cout << "  " << printable(band.name) << ": " << counted(band.stations(), "station") << " of "
               << counted_range(fewest, band.antennas(), "antenna") << ", " << name_of(band.architecture)
               << ", clusters of " << band.cluster_size << '\n';
-    if (const auto features = features_of(band); !features.empty())
-      std::cout << "    " << joined(features) << '\n';
+    print_wrapped(features_of(band));
   }
 }
 
