@@ -7,6 +7,7 @@
 #include "coband/association/moves.hpp"
 #include "coband/association/strongest.hpp"
 #include "coband/network/reduction.hpp"
+#include "support/full_stations.hpp"
 #include "support/random_networks.hpp"
 
 namespace coband::clusters_test {
@@ -56,6 +57,40 @@ TEST_CASE("the enumeration shows each feasible association once, and counts them
       shown.emplace(stations_of(enumeration.association(), 0), stations_of(enumeration.association(), 1));
     } while (enumeration.advance());
     CHECK(shown == expected);
+  }
+}
+
+TEST_CASE("with full stations, the enumeration shows the associations that have no place for a free link") {
+  const auto key = [](const LinkMask& links) {
+    unsigned bits = 0;
+    for (Index k = 0; k < links.cols(); ++k) bits = bits << 3U | stations_of(links, k);
+    return bits;
+  };
+  for (std::uint64_t seed = 0; seed < 120; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = test::tiny_full_problem(seed);
+    const auto& band = problem.bands[0];
+    const auto network = detail::Reduction<double>(problem, Handover::cost).network();
+    if (!network.bands[0].limits_load()) continue;
+    const unsigned free = key(band.handover_cost > 0 ? band.previous_association : band.allowed);
+    std::set<unsigned> feasible;
+    for (const LinkMask& links : test::feasible_associations(band)) feasible.insert(key(links));
+    std::multiset<unsigned> expected, shown;
+    for (const unsigned bits : feasible) {
+      const auto extends = [&](unsigned more) {
+        return more > bits && (more & ~free) == (bits & ~free) && (more & bits) == bits;
+      };
+      if (std::none_of(feasible.begin(), feasible.end(), extends)) expected.insert(bits);
+    }
+    detail::Enumeration<double> enumeration(network, 0);
+    CHECK(static_cast<std::size_t>(enumeration.count()) == expected.size());
+    enumeration.start();
+    const unsigned first = key(enumeration.association());
+    do {
+      shown.insert(key(enumeration.association()));
+    } while (enumeration.advance());
+    CHECK(shown == expected);
+    CHECK(key(enumeration.association()) == first);
   }
 }
 

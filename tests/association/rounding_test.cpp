@@ -4,8 +4,12 @@
 
 #include <cmath>
 
+#include "coband/association/even_shares.hpp"
+#include "coband/association/exchanges.hpp"
+#include "coband/association/forced_links.hpp"
 #include "coband/association/penalty.hpp"
 #include "coband/network/reduction.hpp"
+#include "support/full_stations.hpp"
 #include "support/random_networks.hpp"
 
 namespace rounding_test {
@@ -39,6 +43,8 @@ bool is_feasible(const Band<>& band, const Matrix<double>& shares) {
                band.handover_cost * fresh < 1 &&
                shares.col(k).sum() - fresh >= detail::required_keeps(band, band.allowed, k) - 1e-12;
   }
+  for (Index n = 0; n < band.max_users.size(); ++n)
+    feasible = feasible && shares.row(n).sum() <= band.max_users(n) + 1e-12;
   return feasible;
 }
 
@@ -102,6 +108,62 @@ TEST_CASE("even shares and both roundings are feasible on any network") {
       CHECK(is_feasible(band, pruned.cast<double>()));
     }
   }
+}
+
+TEST_CASE("the start, rounding and exchanges stay within any stations' room") {
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = test::with_random_room(test::wild_problem(seed), seed);
+    const auto network = detail::flatten(detail::Reduction<double>(problem, Handover::cost).network());
+    Random random(seed);
+    for (const auto& band : network.bands) {
+      const detail::LinkStates links = detail::open_links(network, band);
+      const Matrix<double> even = detail::even_shares(band, links);
+      CHECK(is_feasible(band, even));
+      CHECK(((even.array() > 0) == (links.open || links.serving)).all());
+      const Matrix<double> shares = test::gaussian_matrix(random, band.stations(), band.users()).cwiseAbs();
+      const LinkMask rounded = detail::largest_shares(network, band, shares, 0.2);
+      CHECK(is_feasible(band, rounded.cast<double>()));
+      const auto worth = [&](Index, const LinkMask& choices) -> Vector<double> {
+        return test::gaussian_matrix(random, choices.cols(), 1).cwiseAbs();
+      };
+      detail::Exchanges<double, decltype(worth)> exchanges(network, band, worth);
+      CHECK(is_feasible(band, exchanges.improved(rounded).cast<double>()));
+    }
+  }
+}
+
+TEST_CASE("with full stations, presolve leaves exactly the links that some association has") {
+  int closed_for_keep = 0;
+  for (std::uint64_t seed = 0; seed < 120; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = test::tiny_full_problem(seed);
+    const auto network = detail::flatten(detail::Reduction<double>(problem, Handover::cost).network());
+    LinkMask possible = LinkMask::Constant(3, 4, false);
+    for (const LinkMask& links : test::feasible_associations(problem.bands[0])) possible = possible || links;
+    const detail::LinkStates links = detail::open_links(network, network.bands[0]);
+    CHECK(((links.open || links.serving) == possible).all());
+    closed_for_keep +=
+        problem.bands[0].max_users.minCoeff() > 0 && (problem.bands[0].allowed && !possible).any();
+  }
+  CHECK(closed_for_keep > 10);
+}
+
+TEST_CASE("a station's room goes to the largest shares, and exchanges move it to where it is worth most") {
+  Problem<> problem = test::rayleigh_problem(1, {.stations = 2, .users = 2});
+  auto& band = problem.bands[0];
+  band.allowed = LinkMask::Constant(2, 2, true);
+  band.max_users = Vector<int>::Ones(2);
+  const LinkMask rounded = detail::largest_shares(problem, band, Matrix<double>{{0.9, 0.1}, {0.6, 0.4}}, 0.2);
+  CHECK((rounded == LinkMask{{true, false}, {true, false}}).all());
+
+  band.cluster_size = 1;
+  const Matrix<double> of_link{{5, 4}, {4, 1}};
+  const auto worth = [&](Index user, const LinkMask& choices) -> Vector<double> {
+    return choices.cast<double>().matrix().transpose() * of_link.col(user);
+  };
+  const LinkMask greedy{{true, false}, {false, true}};
+  CHECK((detail::Exchanges<double, decltype(worth)>(problem, band, worth).improved(greedy) != greedy).all());
 }
 
 TEST_CASE("the penalty lies under its tangents, and its weight follows the schedule") {

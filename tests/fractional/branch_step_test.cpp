@@ -6,6 +6,7 @@
 
 #include "coband/association/branch_and_bound.hpp"
 #include "support/fractional_steps.hpp"
+#include "support/full_stations.hpp"
 
 namespace branch_step_test {
 
@@ -71,6 +72,24 @@ TEST_CASE("a branch-and-bound step equals enumeration") {
     moved += found.best != step.incumbent;
   }
   CHECK(moved >= 3);
+}
+
+TEST_CASE("a branch-and-bound step equals enumeration with full stations") {
+  int moved = 0;
+  for (std::uint64_t seed = 1; seed <= 12; ++seed) {
+    CAPTURE(seed);
+    Problem<> problem = test::tiny_full_problem(seed);
+    problem.bands[0].handover_cost = 0;
+    const BinaryStep step(problem);
+    double best = -std::numeric_limits<double>::infinity();
+    for (const LinkMask& links : test::feasible_associations(problem.bands[0]))
+      best = std::max(best, step.solve({detail::LinkStates::decided(links)}).value_bps);
+    const auto found = step.search(10000);
+    CHECK(found.finished);
+    CHECK(found.value == doctest::Approx(best).epsilon(1e-5));
+    moved += found.best != step.incumbent;
+  }
+  CHECK(moved > 0);
 }
 
 TEST_CASE("a search that is cut short brackets the optimum") {

@@ -11,7 +11,7 @@ namespace structured_newton_test {
 using namespace coband;
 
 /// Steps with every kind of row: both re-radiation models, a lane left empty, links that are blocked or
-/// forbidden, handovers, minimum rates, and a band whose SINRs are too low for a logarithm.
+/// forbidden, handovers, minimum rates, full stations, and a band whose SINRs are too low for a logarithm.
 std::vector<test::FirstStep> varied_steps() {
   std::vector<test::FirstStep> steps;
   for (const auto model : {Reradiation::coherent, Reradiation::incoherent}) {
@@ -29,6 +29,7 @@ std::vector<test::FirstStep> varied_steps() {
   auto& surrogate = steps.emplace_back(moving).surrogate;
   surrogate.objective_jensen = surrogate.min_rate_jensen = Jensen::tight;
   surrogate.shortfall_penalty = 3;
+  steps.emplace_back(test::full_moving_problem(4));
   return steps;
 }
 

@@ -89,6 +89,17 @@ TEST_CASE("a step keeps to the relaxed budgets, the cluster sizes and the statio
   }
 }
 
+TEST_CASE("a step fills each station's room and no more, counting users who only keep a station") {
+  const Problem<> problem = test::full_moving_problem(7);
+  const test::FirstStep step(problem);
+  const auto point = step.solve(step.links).point;
+  REQUIRE(point);
+  CHECK(point->shares[0].rowwise().sum().isApproxToConstant(2, 1e-4));
+  CHECK(point->shares[1].rowwise().sum().maxCoeff() <= 2 + 1e-5);
+  const Eigen::ArrayXXd kept = problem.bands[0].previous_association.select(point->shares[0].array(), 0);
+  CHECK(kept.colwise().sum().minCoeff() >= 1 - 1e-5);
+}
+
 TEST_CASE("at convergence the multipliers give back the beams and their rates") {
   for (const auto model : {Reradiation::coherent, Reradiation::incoherent}) {
     test::FirstStep step(

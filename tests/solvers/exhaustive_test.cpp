@@ -2,8 +2,10 @@
 
 #include <doctest/doctest.h>
 
+#include "coband/network/audit.hpp"
 #include "coband/solvers/duality.hpp"
 #include "coband/solvers/strongest.hpp"
+#include "support/full_stations.hpp"
 #include "support/random_networks.hpp"
 
 namespace coband::exhaustive_test {
@@ -40,9 +42,31 @@ TEST_CASE("on tiny networks, exhaustive and duality match a search of every asso
   }
 }
 
+TEST_CASE("with full stations, exhaustive matches a search of every association that fits") {
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = test::tiny_full_problem(seed);
+    Problem<> fixed = problem;
+    fixed.bands[0].max_users.resize(0);
+    double best = 0;
+    for (const LinkMask& links : test::feasible_associations(problem.bands[0])) {
+      fixed.bands[0].allowed = links;
+      best = std::max(best, StrongestSolver<>({.restarts = 3}).solve(fixed).objective_bps);
+    }
+    const auto found = ExhaustiveSolver<>().solve(problem);
+    CHECK(audit(problem, found).empty());
+    CHECK(found.objective_bps >= best * (1 - 1e-3));
+    CHECK(found.objective_bps <= best * 1.01);  // its restarts can find better beams
+  }
+}
+
 TEST_CASE("exhaustive refuses over a million associations, and says how many there are") {
   CHECK_THROWS_WITH_AS(ExhaustiveSolver<>().solve(test::rayleigh_problem(1, {.stations = 5, .users = 7})),
                        doctest::Contains("has 10000000 associations"), InputError);
+  Problem<> full = test::rayleigh_problem(1, {.stations = 8, .users = 12});
+  full.bands[0].max_users = Vector<int>::Constant(8, 3);
+  CHECK_THROWS_WITH_AS(ExhaustiveSolver<>().solve(full), doctest::Contains("has too many associations"),
+                       InputError);
 }
 
 }  // namespace coband::exhaustive_test

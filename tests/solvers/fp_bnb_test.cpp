@@ -6,6 +6,7 @@
 #include "coband/network/solver.hpp"
 #include "coband/solvers/fp_mm.hpp"
 #include "support/fractional_steps.hpp"
+#include "support/full_stations.hpp"
 
 namespace fp_bnb_test {
 
@@ -47,9 +48,10 @@ TEST_CASE("fp-bnb returns its incumbent and the gap at a limit") {
 }
 
 TEST_CASE("both fractional methods meet every constraint on awkward networks") {
-  for (std::uint64_t seed = 0; seed < 120; ++seed) {
+  for (std::uint64_t seed = 0; seed < 240; ++seed) {
     CAPTURE(seed);
-    const Problem<> problem = test::wild_problem(seed);
+    Problem<> problem = test::wild_problem(seed);
+    if (seed >= 120) problem = test::with_random_room(problem, seed);
     const FpOptions options{.handover = static_cast<Handover>(seed % 5 % 3),
                             .jensen = static_cast<Jensen>(seed % 2),
                             .start = static_cast<FpStart>(seed % 3),

@@ -14,6 +14,7 @@
 #include "coband/solvers/rzf.hpp"
 #include "coband/solvers/strongest.hpp"
 #include "support/fractional_steps.hpp"
+#include "support/full_stations.hpp"
 
 namespace fp_mm_test {
 
@@ -206,6 +207,63 @@ TEST_CASE("fp-mm reports each step, and returns a feasible point when it is cut 
   const auto whole = FpMmSolver<>().solve(problem);
   CHECK(whole.trace.back().sum_rate_bps == Approx(whole.sum_rate_bps));
   CHECK(whole.trace.back().largest_fractional_share == 0);
+}
+
+TEST_CASE("with full stations, fp-mm comes near the best of all associations that fit") {
+  constexpr int networks = 12;
+  double mean = 0;
+  for (std::uint64_t seed = 0; seed < networks; ++seed) {
+    CAPTURE(seed);
+    const Problem<> problem = test::tiny_full_problem(seed);
+    Problem<> fixed = problem;
+    fixed.bands[0].max_users.resize(0);
+    double best = 0;
+    for (const LinkMask& links : test::feasible_associations(problem.bands[0])) {
+      fixed.bands[0].allowed = links;
+      best = std::max(best, StrongestSolver<>().solve(fixed).objective_bps);
+    }
+    FpMmSolver<> solver;
+    const auto found = solver.solve(problem);
+    CHECK(audit(problem, found).empty());
+    CHECK(solver.statistics().failures == 0);
+    CHECK(found.objective_bps >= 0.8 * best);  // whom to leave out is a local choice
+    mean += (best > 0 ? found.objective_bps / best : 1) / networks;
+  }
+  CHECK(mean > 0.97);
+}
+
+TEST_CASE("fp-mm gives scarce room to users with minimum rates, on either band") {
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    CAPTURE(seed);
+    Problem<> problem{.bands = {test::rayleigh_band(seed), test::rayleigh_band(seed + 100)}};
+    for (auto& band : problem.bands) {
+      band.max_users = Eigen::Vector3i(1, 0, 1);
+      for (auto& channels : band.channels) channels.col(3) *= 0.1;
+    }
+    CHECK(FpMmSolver<>().solve(problem).rate_bps(3) == 0);
+    problem.min_rate_bps = Vector<double>::Constant(4, 0.02);
+    const auto met = FpMmSolver<>().solve(problem);
+    CHECK(met.status == Status::solved);
+    CHECK(audit(problem, met).empty());
+  }
+}
+
+TEST_CASE("fp-mm stays within the stations' room when it is cut short, or its association is fixed") {
+  const Problem<> problem = test::full_moving_problem(2);
+  for (const auto& cut : {FpMmSolver<>().solve(problem, {.time_limit_s = 0}),
+                          FpMmSolver<>({.max_iterations = 2}).solve(problem),
+                          FpMmSolver<>({.fixed_association = true}).solve(problem)}) {
+    CHECK(audit(problem, cut).empty());
+    CHECK(cut.objective_bps > 0);
+  }
+}
+
+TEST_CASE("fp-mm serves nobody where no station has room") {
+  Problem<> problem = test::rayleigh_problem(1);
+  problem.bands[0].max_users = Vector<int>::Zero(3);
+  const auto idle = FpMmSolver<>().solve(problem);
+  CHECK(audit(problem, idle).empty());
+  CHECK_FALSE(idle.bands[0].association.any());
 }
 
 TEST_CASE("fp-mm names a bad option") {

@@ -48,4 +48,15 @@ inline Problem<> moving_problem(std::uint64_t seed, double handover_cost = 0.3) 
   return problem;
 }
 
+/// The same with room for two users at a station. On the first band each must keep one of two stations, even
+/// user 0, whose rate is worth nothing.
+inline Problem<> full_moving_problem(std::uint64_t seed) {
+  Problem<> problem = moving_problem(seed, 0);
+  for (auto& band : problem.bands) band.max_users = Vector<int>::Constant(3, 2);
+  for (Index k = 0; k < 4; ++k) problem.bands[0].previous_association((k + 1) % 3, k) = true;
+  problem.bands[0].keep = 1;
+  problem.weights = Eigen::Vector4d(0, 1, 1, 1);
+  return problem;
+}
+
 }  // namespace coband::test

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "coband/association/forced_links.hpp"
 #include "coband/association/rounding.hpp"
 
 namespace coband::detail {

@@ -2,23 +2,31 @@
 
 #include <algorithm>
 #include <concepts>
+#include <limits>
+#include <optional>
 #include <vector>
 
+#include "coband/association/limited_enumeration.hpp"
 #include "coband/network/links.hpp"
 #include "coband/network/network.hpp"
 
 namespace coband::detail {
 
 /// Steps through the associations of a network's band like an odometer, a user to a wheel. Unless handovers
-/// matter, only full clusters count: a further station can always stay silent.
+/// matter, only full clusters count: a further station can always stay silent. Where stations have limited
+/// room, the wheels do not turn independently, and `LimitedEnumeration` takes over.
 template <std::floating_point Real>
 class Enumeration {
  public:
   Enumeration(const Network<Real>& network, Index band)
-      : band_(&at(network.bands, band)), partial_clusters_(network.charges_handovers(*band_)) {}
+      : band_(&at(network.bands, band)), partial_clusters_(network.charges_handovers(*band_)) {
+    if (band_->limits_load()) limited_.emplace(network, band);
+  }
 
-  /// As a floating-point number, since it easily passes any integer.
-  [[nodiscard]] long double count() const {
+  /// As a floating-point number, since it easily passes any integer. It may be given as infinity if it is
+  /// above `most`.
+  [[nodiscard]] long double count(long double most = std::numeric_limits<long double>::infinity()) const {
+    if (limited_) return limited_->count(most);
     long double total = 1;
     for (Index k = 0; k < band_->users(); ++k) {
       const Index usable = band_->allowed.col(k).count();
@@ -36,6 +44,7 @@ class Enumeration {
 
   /// Lists each user's clusters and shows the first association. Check `count` before.
   void start() {
+    if (limited_) return limited_->start();
     resize(wheels_, band_->users());
     positions_.assign(wheels_.size(), 0);
     association_.setConstant(band_->stations(), band_->users(), false);
@@ -45,10 +54,13 @@ class Enumeration {
     }
   }
 
-  [[nodiscard]] const LinkMask& association() const { return association_; }
+  [[nodiscard]] const LinkMask& association() const {
+    return limited_ ? limited_->association() : association_;
+  }
 
   /// Returns false on coming round to the first association.
   bool advance() {
+    if (limited_) return limited_->advance();
     for (Index k = 0; k < band_->users(); ++k) {
       Index& position = at(positions_, k);
       position = (position + 1) % length(at(wheels_, k));
@@ -93,6 +105,7 @@ class Enumeration {
   std::vector<std::vector<Eigen::Array<bool, Eigen::Dynamic, 1>>> wheels_;
   std::vector<Index> positions_;
   LinkMask association_;
+  std::optional<LimitedEnumeration<Real>> limited_;
 };
 
 }  // namespace coband::detail

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <concepts>
+#include <optional>
 #include <vector>
 
 #include "coband/network/links.hpp"
+#include "coband/network/seats.hpp"
 
 namespace coband::detail {
 
@@ -60,67 +62,54 @@ ClusterRoom cluster_room(const Band<Real>& band, const LinkStates& links, Index 
           .open_previous = static_cast<int>(links.open.col(user).count()) - open_new};
 }
 
-/// Presolve, so that the remaining shares have a strict interior. An open link is fixed at 0 if the cluster
-/// or handover limit is reached, and at 1 if `keep` demands it or if it fits at no cost. False if infeasible.
+/// How many more users a station may serve. Negative if it serves too many.
 template <std::floating_point Real>
-bool decide_forced_links(const Problem<Real>& network, const Band<Real>& band, LinkStates& links) {
-  const bool charged = handovers_matter(network, band);
-  for (Index k = 0; k < band.users(); ++k) {
-    for (bool changed = true; changed;) {
-      const ClusterRoom room = cluster_room(band, links, k);
-      if (room.handovers < 0 || room.keeps > std::min(room.places, room.open_previous)) return false;
-      const bool all_fit = room.open_previous + std::min(room.open_new, room.handovers) <= room.places;
-      changed = false;
-      for (Index n = 0; n < band.stations() && !changed; ++n) {
-        if (!links.open(n, k)) continue;
-        const bool fresh = is_new_link(band, n, k);
-        const bool serves = fresh ? all_fit && !charged && room.open_new <= room.handovers
-                                  : all_fit || room.keeps == room.open_previous;
-        changed = serves || (fresh ? room.handovers : room.places) == 0;
-        links.serving(n, k) = serves;
-        links.open(n, k) = !changed;
-      }
-    }
+Index room_left(const Band<Real>& band, const LinkMask& serving, Index station) {
+  return station_room(band, station) - serving.row(station).count();
+}
+
+template <std::floating_point Real>
+bool fits_stations(const Band<Real>& band, const LinkMask& serving) {
+  for (Index n = 0; n < band.max_users.size(); ++n) {
+    if (room_left(band, serving, n) < 0) return false;
   }
   return true;
 }
 
-/// Every usable link of a band, undecided as far as there is a choice.
+/// Whether the serving links leave some user short of what `keep` demands.
 template <std::floating_point Real>
-LinkStates open_links(const Problem<Real>& network, const Band<Real>& band) {
-  LinkStates links{LinkMask::Constant(band.stations(), band.users(), false), band.allowed};
-  decide_forced_links(network, band, links);
-  return links;
-}
-
-/// The same for every band.
-template <std::floating_point Real>
-std::vector<LinkStates> open_links(const Problem<Real>& network) {
-  std::vector<LinkStates> links;
-  for (const auto& band : network.bands) links.push_back(open_links(network, band));
-  return links;
-}
-
-/// Feasible shares that are equal among a user's new links, and among its previous ones. Where handovers cost
-/// airtime, the new links take at most half of those allowed, so that no rate starts near zero.
-template <std::floating_point Real>
-Matrix<Real> even_shares(const Band<Real>& band, const LinkStates& links) {
-  Matrix<Real> shares = links.serving.template cast<Real>();
+bool awaits_keeps(const Band<Real>& band, const LinkStates& links) {
   for (Index k = 0; k < band.users(); ++k) {
-    const ClusterRoom room = cluster_room(band, links, k);
-    if (room.open_new + room.open_previous == 0) continue;
-    const auto real = [](int count) { return static_cast<Real>(count); };
-    const Real for_new =
-        std::min(real(room.places * room.open_new) / real(room.open_new + room.open_previous),
-                 real(room.handovers) / (band.handover_cost > 0 ? 2 : 1));
-    for (Index n = 0; n < band.stations(); ++n) {
-      if (!links.open(n, k)) continue;
-      shares(n, k) = std::min<Real>(1, is_new_link(band, n, k)
-                                           ? for_new / real(room.open_new)
-                                           : (real(room.places) - for_new) / real(room.open_previous));
+    if (cluster_room(band, links, k).keeps > 0) return true;
+  }
+  return false;
+}
+
+/// The serving links, and as few open ones as meet `keep`. Nothing if the stations have no room for that.
+template <std::floating_point Real>
+std::optional<LinkMask> least_association(const Band<Real>& band, const LinkStates& links) {
+  if (!fits_stations(band, links.serving)) return std::nullopt;
+  if (!awaits_keeps(band, links)) return links.serving;
+  std::vector<Index> room(static_cast<std::size_t>(band.stations()));
+  for (Index n = 0; n < band.stations(); ++n) at(room, n) = room_left(band, links.serving, n);
+  Seats seats(room);
+  for (Index k = 0; k < band.users(); ++k) {
+    for (int keeps = cluster_room(band, links, k).keeps; keeps > 0; --keeps) {
+      if (!seats.demand(k, keepable_stations(band, links.open, k))) return std::nullopt;
     }
   }
-  return shares;
+  LinkMask association = links.serving;
+  seats.for_each([&](Index k, int n) { association(n, k) = true; });
+  return association;
+}
+
+/// The same, with one more of the open links serving.
+template <std::floating_point Real>
+std::optional<LinkMask> least_association(const Band<Real>& band, LinkStates links, Index station,
+                                          Index user) {
+  links.open(station, user) = false;
+  links.serving(station, user) = true;
+  return least_association(band, links);
 }
 
 }  // namespace coband::detail

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <concepts>
 #include <limits>
+#include <tuple>
+#include <vector>
 
 #include "coband/association/link_states.hpp"
 #include "coband/association/strongest.hpp"
@@ -15,12 +17,32 @@ Real largest_fractional_share(const Matrix<Real>& shares) {
   return shares.array().min(1 - shares.array()).max(0).maxCoeff();
 }
 
+/// Like `best_stations`, but where stations have limited room the links of highest merit get it, even if that
+/// leaves some users without any.
+template <std::floating_point Real>
+LinkMask best_links(const Band<Real>& band, const Matrix<Real>& merit) {
+  if (!needs_seating(band)) return best_stations(band, merit);
+  LinkMask chosen = LinkMask::Constant(band.stations(), band.users(), false);
+  required_seats(band, merit).for_each([&](Index k, int n) { chosen(n, k) = true; });
+  std::vector<std::tuple<Real, Index, Index>> ranked;
+  for (Index k = 0; k < band.users(); ++k) {
+    for (Index n = 0; n < band.stations(); ++n) {
+      if (band.allowed(n, k) && merit(n, k) >= 0) ranked.emplace_back(-merit(n, k), k, n);
+    }
+  }
+  std::sort(ranked.begin(), ranked.end());
+  for (const auto& [rank, k, n] : ranked) {
+    if (chosen.col(k).count() < band.cluster_size && room_left(band, chosen, n) > 0) chosen(n, k) = true;
+  }
+  return chosen;
+}
+
 /// Gives each user its largest shares; a threshold of 1/2 would leave clusters half empty. Where handovers
 /// are charged, a new link also needs a share above `least_new_share`, so 1 forbids handovers.
 template <std::floating_point Real>
 LinkMask largest_shares(const Problem<Real>& network, const Band<Real>& band, const Matrix<Real>& shares,
                         Real least_new_share) {
-  if (!handovers_matter(network, band)) return best_stations(band, shares);
+  if (!handovers_matter(network, band)) return best_links(band, shares);
   Matrix<Real> merit = shares;
   for (Index k = 0; k < band.users(); ++k) {
     for (Index n = 0; n < band.stations(); ++n) {
@@ -33,7 +55,7 @@ LinkMask largest_shares(const Problem<Real>& network, const Band<Real>& band, co
       if (rank >= most_handovers(band, k) || shares(n, k) <= least_new_share) merit(n, k) = -1;
     }
   }
-  return best_stations(band, merit);
+  return best_links(band, merit);
 }
 
 /// Whether `drop_link` has anything to weigh: the user's cluster is not feasible, or pays for a new link.

@@ -21,12 +21,13 @@ class ExhaustiveSearch {
         coupled_(iteration_->state().has_floors()) {
     long double count = coupled_ ? 1 : 0;
     for (Index b = 0; b < iteration_->bands(); ++b) {
-      const long double on_band = bands_.emplace_back(iteration_->network(), b).count();
+      const long double on_band = bands_.emplace_back(iteration_->network(), b).count(max_associations);
       count = coupled_ ? count * on_band : count + on_band;
     }
-    if (count > 1e6L) {
-      const std::string figure =
-          count < 1e18L ? std::to_string(std::llround(count)) : to_text(static_cast<double>(count));
+    if (count > max_associations) {
+      std::string figure = "too many";
+      if (std::isfinite(count))
+        figure = count < 1e18L ? std::to_string(std::llround(count)) : to_text(static_cast<double>(count));
       throw InputError("exhaustive", "this network has " + figure +
                                          " associations to search, and the limit is a million: use duality");
     }
@@ -46,6 +47,8 @@ class ExhaustiveSearch {
   }
 
  private:
+  static constexpr long double max_associations = 1e6L;
+
   void show(Index b) {
     iteration_->change(b, [&](BandState<Real>& band) {
       band.clusters.assign(at(bands_, b).association());

@@ -17,6 +17,7 @@ namespace coband::detail::fp {
 ///
 ///     |z_nk|² ≤ a_nk p_nk,   Σ_k p_nk ≤ 1                       a rotated cone for each link
 ///     a_nk ≤ 1, and the limits on each user's cluster
+///     Σ_k a_nk ≤ the station's room                             where more users could take it
 ///     γ_k ≤ offset + 2 Re(conj(slope) s_k) - curvature · I_k    a rotated cone for each user
 ///     r_k ≤ log(1 + γ_k)                                        an exponential cone for each user
 ///
@@ -40,6 +41,7 @@ class BandProgram {
       add_cluster_limits(writer, k);
       at(rates_, k) = add_rate(writer, term_of(k), add_sinr(writer, k));
     }
+    if (band.max_users.size() != 0) add_load_limits(writer);
   }
 
   [[nodiscard]] const BeamLayout<Real>& layout() const { return layout_; }
@@ -144,6 +146,38 @@ class BandProgram {
     }
     if (room.keeps > 0)
       writer.add_nonnegative(kept - static_cast<Real>(required_keeps(band(), band().allowed, k)));
+  }
+
+  void add_load_limits(ProgramWriter<Real>& writer) {
+    if (std::none_of(terms_->begin(), terms_->end(), [](const auto& term) { return term.present; })) return;
+    for (Index k = 0; k < band().users(); ++k) {
+      if (!term_of(k).present) add_idle_shares(writer, k);
+    }
+    for (Index n = 0; n < band().stations(); ++n) {
+      const Index room = room_left(band(), links_->serving, n);
+      Affine<Real> spare{static_cast<Real>(room)};
+      Index rivals = 0;
+      for (Index k = 0; k < band().users(); ++k) {
+        if (!links_->open(n, k) || share(n, k).terms().empty()) continue;
+        spare -= share(n, k);
+        ++rivals;
+      }
+      if (rivals > room) layout_.load_rows.push_back(writer.add_nonnegative(spare));
+    }
+  }
+
+  /// A user without beams still takes room at the stations that it must keep, and at no others.
+  void add_idle_shares(ProgramWriter<Real>& writer, Index k) {
+    ClusterRoom room = cluster_room(band(), *links_, k);
+    Affine<Real> rest{static_cast<Real>(room.keeps)};
+    for (Index n = 0; n < band().stations() && room.keeps > 0; ++n) {
+      if (!links_->open(n, k) || is_new_link(band(), n, k)) continue;
+      Affine<Real> idle = --room.open_previous > 0 ? writer.variable() : rest;
+      writer.add_nonnegative(idle);
+      if (room.keeps > 1) writer.add_nonnegative(1 - idle);
+      rest -= idle;
+      at(shares_, k * band().stations() + n) = std::move(idle);
+    }
   }
 
   void add_interference_terms() {

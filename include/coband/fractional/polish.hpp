@@ -28,8 +28,8 @@ class Polisher {
   [[nodiscard]] const RelaxedPoint<Real>& incumbent() const { return incumbent_; }
   [[nodiscard]] bool meets_min_rates() const { return incumbent_merit_.shortfall == 0; }
 
-  /// Takes a binary point that meets the budgets and the limits on clusters. It competes for incumbent at
-  /// once, and is queued unless its association has been queued before with this utility.
+  /// Takes a binary point that meets the budgets and the limits on clusters and loads. It competes for
+  /// incumbent at once, and is queued unless its association has been queued before with this utility.
   void offer(RelaxedPoint<Real> binary, StepUtility utility) {
     update_incumbent(binary);
     std::pair key(decided_links(binary), utility);

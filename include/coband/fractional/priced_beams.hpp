@@ -63,6 +63,19 @@ class PricedBeams {
     return rates;
   }
 
+  /// The same for one user, on each of several clusters: the columns of `choices`.
+  [[nodiscard]] Vector<Real> rates_on(Index user, const LinkMask& choices) {
+    const Clusters clusters(choices, band_.stations());
+    std::vector<Request> requests;
+    requests.reserve(static_cast<std::size_t>(choices.cols()));
+    for (Index i = 0; i < choices.cols(); ++i) requests.push_back({user, clusters[i]});
+    Vector<Real> rates(choices.cols());
+    receivers_.plan(requests);
+    receivers_.find_qualities(0, {user_power_.data(), station_noise_.data()},
+                              [&](Index i, Real quality) { rates(i) = nats(user_power_(user) * quality); });
+    return rates;
+  }
+
   /// Beams with the given power for each user, Σ_n |z_nk|² / a_nk, times the one factor that fills the
   /// busiest station's budget.
   [[nodiscard]] BandAllocation<Real> beams(const Matrix<Real>& shares, const Vector<Real>& powers) {

@@ -16,7 +16,7 @@ namespace coband::detail::fp {
 
 /// Algorithm 1 on bands that are solved together, a step at a time: `relax` until the association settles,
 /// `round`, then `polish` each binary point. `branch` may then look for a better association. The incumbent
-/// always meets the cluster sizes and budgets.
+/// always meets the cluster sizes, loads and budgets.
 template <SolverScalar Real, SinrTransform<Real> Transform, conic::NewtonSystem<Real> Newton>
 class RelaxRoundPolish {
  public:
@@ -63,10 +63,15 @@ class RelaxRoundPolish {
   void start_from(const Plan<Real>& plan) { polisher_.insist(binary_point(*network_, plan), utility_); }
 
   /// One step on the beams of a binary point. If the last one leaves minimum rates unmet, a repair follows.
+  /// If it meets them where stations have limited room, its multipliers share that room out anew.
   void polish() {
     polisher_.step(mm_step_);
-    if (polisher_.active() || polisher_.meets_min_rates() || options_->fixed_association) return;
-    if (++repairs_ <= max_repairs) repair_min_rates(*network_, polisher_, utility_);
+    if (polisher_.active() || options_->fixed_association) return;
+    if (!polisher_.meets_min_rates()) {
+      if (++repairs_ <= max_repairs) repair_min_rates(*network_, polisher_, utility_);
+    } else if (limits_load() && ++exchange_rounds_ <= max_exchange_rounds) {
+      polisher_.offer(rounded_again(*network_, incumbent()), utility_);
+    }
   }
 
   /// One mixed-binary step from the incumbent. A new association goes to the polishing stage.
@@ -89,6 +94,12 @@ class RelaxRoundPolish {
 
  private:
   static constexpr int max_repairs = 4;
+  static constexpr int max_exchange_rounds = 8;
+
+  [[nodiscard]] bool limits_load() const {
+    return std::any_of(network_->bands.begin(), network_->bands.end(),
+                       [](const Band<Real>& band) { return needs_seating(band); });
+  }
 
   [[nodiscard]] bool charges_handovers() const {
     return std::any_of(network_->bands.begin(), network_->bands.end(),
@@ -108,6 +119,7 @@ class RelaxRoundPolish {
   PenalisedRelaxation<Real> relaxation_;
   Polisher<Real> polisher_;
   int repairs_ = 0;
+  int exchange_rounds_ = 0;
 };
 
 }  // namespace coband::detail::fp

@@ -53,6 +53,12 @@ Real relaxed_airtime(const Band<Real>& band, const Matrix<Real>& shares, Index u
   return std::max<Real>(0, 1 - band.handover_cost * relaxed_handovers(band, shares, user));
 }
 
+template <std::floating_point Real>
+Real relaxed_rate_bps(const Band<Real>& band, const Matrix<Real>& shares, const Reception<Real>& received,
+                      Index user) {
+  return relaxed_airtime(band, shares, user) * band.bandwidth_hz * spectral_efficiency(received.sinr(user));
+}
+
 /// What a relaxed point delivers. At a binary one it agrees with the rate function.
 template <std::floating_point Real>
 struct RelaxedScore {
@@ -69,8 +75,7 @@ RelaxedScore<Real> relaxed_score(const Problem<Real>& network, const RelaxedPoin
     const Band<Real>& band = at(network.bands, b);
     const Reception<Real> received = receive(band, at(point.plan, b));
     for (Index k = 0; k < band.users(); ++k) {
-      rates(k) += relaxed_airtime(band, at(point.shares, b), k) * band.bandwidth_hz *
-                  spectral_efficiency(received.sinr(k));
+      rates(k) += relaxed_rate_bps(band, at(point.shares, b), received, k);
       handovers += relaxed_handovers(band, at(point.shares, b), k);
     }
   }

@@ -6,6 +6,7 @@
 
 #include "coband/association/rounding.hpp"
 #include "coband/fractional/priced_beams.hpp"
+#include "coband/fractional/scarce_room.hpp"
 
 // The rounding stage: from a relaxed point to binary ones.
 namespace coband::detail::fp {
@@ -49,19 +50,30 @@ LinkMask pruned(const Problem<Real>& network, const Band<Real>& band, const Vect
   }
 }
 
+/// How rounding treats a band that limits load.
+enum class Room {
+  exchange,  ///< It may take any usable link.
+  as_given,  ///< The candidates fit the stations, and it only drops links.
+};
+
 /// A binary point near a relaxed one: on each band, every user gets the best cluster that `pruned`
 /// finds among its `candidates`, by the point's multipliers. Zeroing the dropped links' beams would undo the
 /// interference nulls of the joint beam, so each user's beam is recomputed, at the power that it had.
 template <std::floating_point Real>
 RelaxedPoint<Real> rounded_point(const Problem<Real>& network, RelaxedPoint<Real> point,
-                                 const std::vector<LinkMask>& candidates) {
+                                 const std::vector<LinkMask>& candidates, Room room = Room::exchange) {
   // Of the mean. A zero beam is a fixed point of the quadratic transform.
   constexpr Real min_relative_power = 1e-4;
   for (Index b = 0; b < length(candidates); ++b) {
     const Band<Real>& band = at(network.bands, b);
     const Multipliers<Real>& multipliers = at(point.multipliers, b);
     PricedBeams<Real> priced(band, multipliers);
-    const LinkMask chosen = pruned(network, band, multipliers.rate, priced, at(candidates, b));
+    LinkMask chosen = pruned(network, band, multipliers.rate, priced, at(candidates, b));
+    if (needs_seating(band) && room == Room::exchange) {
+      if (!fits_stations(band, chosen))
+        chosen = largest_shares(network, band, at(point.shares, b), min_new_link_share<Real>);
+      chosen = exchanged(network, point, b, priced, chosen);
+    }
     Vector<Real> powers = Vector<Real>::Zero(band.users());
     for (Index k = 0; k < band.users(); ++k) {
       for (const auto& beams : at(point.plan, b).digital) powers(k) += beams.col(k).squaredNorm();
@@ -85,6 +97,14 @@ RelaxedPoint<Real> rounded_by_rate(const Problem<Real>& network, const RelaxedPo
   return rounded_point(network, point, candidates);
 }
 
+/// A binary point with the stations' room shared out anew, by its own multipliers.
+template <std::floating_point Real>
+RelaxedPoint<Real> rounded_again(const Problem<Real>& network, const RelaxedPoint<Real>& binary) {
+  std::vector<LinkMask> candidates;
+  for (const auto& served : binary.plan) candidates.push_back(served.association);
+  return rounded_point(network, binary, candidates);
+}
+
 /// Keeps each user's largest shares.
 template <std::floating_point Real>
 RelaxedPoint<Real> rounded_by_share(const Problem<Real>& network, const RelaxedPoint<Real>& point) {
@@ -92,7 +112,7 @@ RelaxedPoint<Real> rounded_by_share(const Problem<Real>& network, const RelaxedP
   for (const LinkStates& links : links_by_share(network, point, min_new_link_share<Real>)) {
     candidates.push_back(links.serving);
   }
-  return rounded_point(network, point, candidates);
+  return rounded_point(network, point, candidates, Room::as_given);
 }
 
 }  // namespace coband::detail::fp

@@ -5,6 +5,8 @@
 #include <concepts>
 #include <vector>
 
+#include "coband/association/even_shares.hpp"
+#include "coband/association/forced_links.hpp"
 #include "coband/association/strongest.hpp"
 #include "coband/fractional/options.hpp"
 #include "coband/fractional/priced_beams.hpp"

@@ -33,10 +33,11 @@ class StepProgram {
       layouts_.push_back(part.layout());
       for (Index k = 0; k < band.users(); ++k) {
         const RateTerm<Real>& term = at(at(surrogate.terms, b), k);
-        if (!term.present) continue;
-        products.push_back(make_product(writer, part, term, k, surrogate));
-        unit_bps_ = std::max(unit_bps_, weight_scale(network) * band.bandwidth_hz * term.unit());
-        objective -= network.handover_price_bps * part.handovers(k);
+        if (term.present) {
+          products.push_back(make_product(writer, part, term, k, surrogate));
+          unit_bps_ = std::max(unit_bps_, weight_scale(network) * band.bandwidth_hz * term.unit());
+          objective -= network.handover_price_bps * part.handovers(k);
+        }
         for (Index n = 0; n < band.stations() && !surrogate.share_cost_bps.empty(); ++n) {
           objective -= at(surrogate.share_cost_bps, b)(n, k) * part.share(n, k);
         }

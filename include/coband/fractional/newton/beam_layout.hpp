@@ -48,7 +48,8 @@ struct BeamLayout {
   std::vector<InterferenceTerm> interference{};  ///< Single-station terms first, by station.
   Matrix<Real> gain{};                           ///< Stations × interference terms.
   Matrix<Index> received_row{};                  ///< Interference terms × users: the row of the real part.
-  std::vector<Index> budget_rows{};  ///< By station, or `absent`. No other row of scalars is shared by users.
+  std::vector<Index> budget_rows{};              ///< By station, or `absent`.
+  std::vector<Index> load_rows{};  ///< Users share no rows of scalars but these and the budgets.
 
   [[nodiscard]] Link& link(Index station, Index user) { return at(links, user * band->stations() + station); }
   [[nodiscard]] const Link& link(Index station, Index user) const {

@@ -25,7 +25,7 @@ class ScalarSystem {
   using Equations = conic::NewtonEquations<Real>;
   using Cones = conic::ProductCone<Real>;
 
-  /// `a` has the scalars' columns. `shared_rows` are the users' cones and the budgets.
+  /// `a` has the scalars' columns. `shared_rows` are the users' cones, the budgets and the loads.
   void setup(const conic::SparseMatrix<Real>& a, const Cones& cones, const std::vector<Index>& shared_rows) {
     number_nodes(a, cones, shared_rows);
     edges_.clear();

@@ -43,6 +43,7 @@ class StructuredNewton {
       for (const Index row : layout.budget_rows) {
         if (row != detail::fp::absent) shared_rows.push_back(row);
       }
+      for (const Index row : layout.load_rows) shared_rows.push_back(row);
     }
     scalars_.setup(a, cones, shared_rows);
     place_couplings();
