@@ -18,6 +18,18 @@ void add_multiple(Real factor, const Real* x, Real* y, Index count) {
   for (; i < count; ++i) y[i] += factor * x[i];
 }
 
+/// y += factor · a · b, entry by entry.
+template <std::floating_point Real>
+void add_products(Real factor, const Real* a, const Real* b, Real* y, Index count) {
+  Index i = 0;
+  for (; i + pack_lanes <= count; i += pack_lanes) {
+    add_product(Pack<Real>::load(y + i), Pack<Real>{factor} * Pack<Real>::load(a + i),
+                Pack<Real>::load(b + i))
+        .store(y + i);
+  }
+  for (; i < count; ++i) y[i] += factor * a[i] * b[i];
+}
+
 template <std::floating_point Real>
 Real dot(const Real* x, const Real* y, Index count) {
   Pack<Real> sums{};

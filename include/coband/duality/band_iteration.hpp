@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <optional>
 
-#include "coband/duality/ceilings.hpp"
+#include "coband/duality/power_control.hpp"
+#include "coband/duality/state.hpp"
 #include "coband/duality/tuning.hpp"
 
 namespace coband::detail {
@@ -19,6 +19,8 @@ struct Worth {
   const Vector<Real>* elsewhere_bps = nullptr;
 };
 
+enum class Link { down, up };
+
 /// Beams for a fixed association on one band, by iterating the optimality conditions of docs/duality.md:
 /// prices give directions and powers in closed form, and those give new prices.
 template <std::floating_point Real>
@@ -30,13 +32,12 @@ class BandIteration {
         tuning_(&tuning),
         cost_(band),
         steering_(band, pool, cost_.cheaper_space()),
-        power_control_(steering_.couplings(), pool),
+        power_control_(band, steering_.couplings()),
         load_(band.stations()),
         spare_load_(band.stations()),
         user_worth_(band.users()) {
-    if (band.has_ceiling()) ceilings_.emplace(band, power_control_);
     for (auto* table :
-         {&ones_, &power_cost_, &uplink_, &downlink_, &free_, &power_, &needed_, &sinr_, &new_prices_}) {
+         {&ones_, &power_cost_, &uplink_, &downlink_, &free_, &boosted_, &power_, &sinr_, &new_prices_}) {
       table->setOnes(band.streams(), length(band.carriers));
     }
     nobody_.setConstant(band.streams(), length(band.carriers), false);
@@ -51,20 +52,123 @@ class BandIteration {
     measure_uplink(state);
   }
 
-  /// The second half: powers along those directions, their rates, and new prices.
+  /// The second half: powers along those directions, their rates, and new prices. `DualIteration` calls the
+  /// parts itself where users have targets.
   void update(BandState<Real>& state, const Worth<Real>& worth) {
-    power_control_.floors_changed(state.active);
+    const auto choose = [&](Link link) {
+      find_free_powers(state, worth, link);
+      spend(state, link, nullptr);
+    };
     price_idle_stations(state);
-    choose_powers(state, worth);
-    record_rates(state, *worth.slope);
-    level_error_ = 0;
-    if (!(power_.sum() > 0)) return;
+    choose(Link::down);
+    record_rates(state, *worth.slope, nullptr);
     // Interference is priced at the powers that the new power prices buy. At the old ones, the two kinds of
     // price chase each other for ever when the SINR is low.
     price_power(state);
+    choose(Link::down);
+    choose(Link::up);
+    price_interference(state, tuning_->dormancy, nullptr);
+  }
+
+  /// An idle station's budget is worth nothing, and must not be spent by the others. If all were idle, their
+  /// prices would drag each other down to zero, from which none returns.
+  void price_idle_stations(BandState<Real>& state) {
+    measure_loads(state, ones_, load_);
+    const Real least = least_power_price * state.prices.power.maxCoeff();
+    const bool any_busy = load_.maxCoeff() > 0;
+    for (Index n = 0; n < load_.size() && any_busy; ++n) {
+      if (!(load_(n) > 0)) state.prices.power(n) = least;
+    }
+  }
+
+  /// x_t = w_t SINR_t / (1 + SINR_t) / disturbance_t, from the other link's powers and its disturbance.
+  void find_free_powers(const BandState<Real>& state, const Worth<Real>& worth, Link link) {
+    const Matrix<Real>& other = link == Link::down ? state.prices.interference : power_;
+    const Matrix<Real>& disturbance = link == Link::down ? uplink_ : downlink_;
+    const Vector<Real>& weights =
+        worth.logarithmic_bps ? slopes_at(state, worth, other, disturbance) : *worth.slope;
+    for_each_stream([&](Index t, Index c, Index k) {
+      const Real signal = other(t, c) * couplings(c).gain(t);
+      const Real per_nat = weights(k) * state.airtime(k) * band_->bps_per_nat();
+      free_(t, c) = signal > 0 ? per_nat * signal / (disturbance(t, c) + signal) / disturbance(t, c) : 0;
+    });
+  }
+
+  /// Scales the free powers, each times its user's boost if there is one, to the priced budget Σ μ. Spending
+  /// exactly that removes the iteration's slowest mode.
+  void spend(const BandState<Real>& state, Link link, const Vector<Real>* boost) {
+    if (boost != nullptr) {
+      boosted_ = free_;
+      for_each_stream([&](Index t, Index c, Index k) { boosted_(t, c) *= (*boost)(k); });
+    }
+    const Matrix<Real>& free = boost != nullptr ? boosted_ : free_;
+    if (link == Link::up) {
+      uplink_scale_ = power_control_.spend(uplink(state), free, state.prices.interference, new_prices_);
+      if (boost != nullptr) power_control_.disturbance(uplink(state), new_prices_, uplink_);
+      return;
+    }
+    power_control_.spend(downlink(state), free, state.power, power_);
+    power_control_.disturbance(downlink(state), power_, downlink_);
+    for_each_stream([&](Index t, Index c, Index /*k*/) {
+      sinr_(t, c) = power_(t, c) * couplings(c).gain(t) / downlink_(t, c);
+    });
+  }
+
+  /// A link's powers and disturbances, as `spend` left them with a boost.
+  [[nodiscard]] const Matrix<Real>& powers(Link link) const {
+    return link == Link::up ? new_prices_ : power_;
+  }
+  [[nodiscard]] const Matrix<Real>& disturbances(Link link) const {
+    return link == Link::up ? uplink_ : downlink_;
+  }
+  [[nodiscard]] PowerLink<Real> power_link(const BandState<Real>& state, Link link) const {
+    return link == Link::up ? uplink(state) : downlink(state);
+  }
+
+  /// Fits the powers to every budget, and notes what they deliver. Users with a boost above 1 give way last.
+  void record_rates(BandState<Real>& state, const Vector<Real>& weights, const Vector<Real>* boost) {
+    fit_budgets(state, boost);
+    const Real before = weights.dot(state.predicted_rate_bps);
+    power_control_.disturbance(downlink(state), state.power, downlink_);
+    state.rate_bps.setZero();
+    state.predicted_rate_bps.setZero();
+    for_each_stream([&](Index t, Index c, Index k) {
+      const Real bps_per_nat = state.airtime(k) * band_->bps_per_nat();
+      state.rate_bps(k) +=
+          bps_per_nat * band_->carried_nats(state.power(t, c) * couplings(c).gain(t) / downlink_(t, c));
+      state.predicted_rate_bps(k) += bps_per_nat * band_->carried_nats(sinr_(t, c));
+    });
+    const Real predicted = weights.dot(state.predicted_rate_bps);
+    state.rise_bps = predicted - before;
+    state.relative_change = predicted > 0 ? std::abs(state.rise_bps) / predicted : 0;
+    state.budget_gap = predicted > 0 ? std::abs(1 - weights.dot(state.rate_bps) / predicted) : 0;
+  }
+
+  void price_power(BandState<Real>& state) {
+    if (!(load_.maxCoeff() > 0)) return;
+    auto& mu = state.prices.power;
+    for (Index n = 0; n < mu.size(); ++n) {
+      mu(n) *= state.power_steps.factor(n, std::log(std::max(load_(n), least_power_price)),
+                                        AdaptiveStepSize<Real>::first,
+                                        static_cast<Real>(tuning_->longest_price_step));
+    }
+    const Real least = least_power_price * mu.maxCoeff();
+    for (Index n = 0; n < mu.size(); ++n) mu(n) = std::max(mu(n), least);
     measure_uplink(state);
-    const Real downlink_scale = choose_powers(state, worth);
-    price_interference(state, worth, downlink_scale);
+  }
+
+  /// Takes the uplink's powers as λ. A user with a target may need its faded streams again, so they stay
+  /// awake.
+  void price_interference(BandState<Real>& state, bool dormancy, const Vector<Real>* target_bps) const {
+    const Real highest = new_prices_.maxCoeff(), least = least_interference_price * highest;
+    if (!std::isnormal(least_power_price * least / std::max<Real>(uplink_scale_, 1))) return;
+    auto& lambda = state.prices.interference;
+    for_each_stream([&](Index t, Index c, Index k) {
+      state.dormant(t, c) = dormancy && new_prices_(t, c) < std::min(lambda(t, c), dormant_price * highest) &&
+                            sinr_(t, c) < dormant_sinr && !(target_bps != nullptr && (*target_bps)(k) > 0);
+      lambda(t, c) = std::max(new_prices_(t, c), least);
+    });
+    state.prices.scale(1 / uplink_scale_);
   }
 
   /// U_t = Σ_j λ_j ℓ_jt + Σ_n μ_n s_nt: the uplink's disturbance, and the cost of a unit of downlink power.
@@ -81,21 +185,16 @@ class BandIteration {
   [[nodiscard]] const NetworkBand<Real>& band() const { return *band_; }
   [[nodiscard]] const SolveCost& cost() const { return cost_; }
   [[nodiscard]] Steering<Real>& steering() { return steering_; }
-  [[nodiscard]] PowerControl<Real>& power_control() { return power_control_; }
+
   [[nodiscard]] const Couplings<Real>& couplings(Index carrier) const {
     return at(steering_.couplings(), carrier);
   }
   [[nodiscard]] Real uplink_disturbance(Index t, Index c) const { return uplink_(t, c); }
-  [[nodiscard]] Real downlink_disturbance(Index t, Index c) const { return downlink_(t, c); }
+
   /// The uplink SINR for each unit of λ_t.
   [[nodiscard]] Real quality(Index t, Index c) const {
     return couplings(c).gain(t) > 0 ? couplings(c).gain(t) / uplink_(t, c) : 0;
   }
-  /// At the predicted powers.
-  [[nodiscard]] Real sinr(Index t, Index c) const { return sinr_(t, c); }
-  /// With floors, `update` leaves the level of the prices alone. The free streams ask to raise its logarithm
-  /// by this.
-  [[nodiscard]] Real level_error() const { return level_error_; }
 
   /// Calls visit(stream, carrier, user).
   template <std::invocable<Index, Index, Index> Visit>
@@ -120,29 +219,6 @@ class BandIteration {
     return {.uplink = true, .noise = &power_cost_, .cost = &ones_, .budget = state.prices.power.sum()};
   }
 
-  /// An idle station's budget is worth nothing, and must not be spent by the others. If all were idle, their
-  /// prices would drag each other down to zero, from which none returns.
-  void price_idle_stations(BandState<Real>& state) {
-    measure_loads(state, ones_, load_);
-    const Real least = least_power_price * state.prices.power.maxCoeff();
-    const bool any_busy = load_.maxCoeff() > 0;
-    for (Index n = 0; n < load_.size() && any_busy; ++n) {
-      if (!(load_(n) > 0)) state.prices.power(n) = least;
-    }
-  }
-
-  /// x_t = w_t SINR_t / (1 + SINR_t) / disturbance_t, from the other link's powers y and its disturbance.
-  void set_free_powers(const BandState<Real>& state, const Worth<Real>& worth, const Matrix<Real>& other,
-                       const Matrix<Real>& disturbance) {
-    const Vector<Real>& weights =
-        worth.logarithmic_bps ? slopes_at(state, worth, other, disturbance) : *worth.slope;
-    for_each_stream([&](Index t, Index c, Index k) {
-      const Real signal = other(t, c) * couplings(c).gain(t);
-      const Real per_nat = weights(k) * state.airtime(k) * band_->bps_per_nat();
-      free_(t, c) = signal > 0 ? per_nat * signal / (disturbance(t, c) + signal) / disturbance(t, c) : 0;
-    });
-  }
-
   /// Weights that follow the very SINRs that they multiply need no damping: a weak user's two factors cancel.
   const Vector<Real>& slopes_at(const BandState<Real>& state, const Worth<Real>& worth,
                                 const Matrix<Real>& other, const Matrix<Real>& disturbance) {
@@ -160,23 +236,6 @@ class BandIteration {
     return user_worth_;
   }
 
-  Real spend(const PowerLink<Real>& link, const Matrix<Real>& last, ActiveSet<Real>& active,
-             Matrix<Real>& x) {
-    if (ceilings_ && !active.balanced) return ceilings_->spend(link, free_, last, active, x);
-    return power_control_.spend(link, free_, active, x);
-  }
-
-  /// Spending exactly the priced budget Σ μ removes the iteration's slowest mode.
-  Real choose_powers(BandState<Real>& state, const Worth<Real>& worth) {
-    set_free_powers(state, worth, state.prices.interference, uplink_);
-    const Real scale = spend(downlink(state), state.power, state.active, power_);
-    power_control_.disturbance(downlink(state), power_, downlink_);
-    for_each_stream([&](Index t, Index c, Index /*k*/) {
-      sinr_(t, c) = power_(t, c) * couplings(c).gain(t) / downlink_(t, c);
-    });
-    return scale;
-  }
-
   void measure_loads(const BandState<Real>& state, const Matrix<Real>& power, Vector<Real>& load) const {
     load.setZero();
     for_each_stream([&](Index t, Index c, Index k) {
@@ -186,75 +245,22 @@ class BandIteration {
     });
   }
 
-  /// Only the streams of an overloaded station give way, and first with the power that no floor needs.
-  void fit_budgets(BandState<Real>& state) {
-    const Real margin = power_control_.any_floor() ? 1 / (1 + static_cast<Real>(tuning_->floor_margin)) : 0;
-    for_each_stream([&](Index t, Index c, Index /*k*/) {
-      const Real floor_nats = margin * power_control_.floor_nats()(t, c);
-      needed_(t, c) = floor_nats > 0 && sinr_(t, c) > 0
-                          ? power_(t, c) * std::min<Real>(1, std::expm1(floor_nats) / sinr_(t, c))
-                          : 0;
-      state.power(t, c) = power_(t, c) - needed_(t, c);
-    });
+  /// Only the streams of an overloaded station give way.
+  void fit_budgets(BandState<Real>& state, const Vector<Real>* boost) {
+    const auto is_held = [&](Index k) { return boost != nullptr && (*boost)(k) > 1; };
+    for_each_stream([&](Index t, Index c, Index k) { state.power(t, c) = is_held(k) ? 0 : power_(t, c); });
     measure_loads(state, power_, load_);
     measure_loads(state, state.power, spare_load_);
     for_each_stream([&](Index t, Index c, Index k) {
-      Real of_spare = 1, of_needed = 1;
+      Real share = 1;
       for (const int n : state.clusters[k]) {
         if (!(load_(n) > 1)) continue;
-        const Real needed_load = load_(n) - spare_load_(n);
-        of_spare = std::min(of_spare, needed_load < 1 ? (1 - needed_load) / spare_load_(n) : 0);
-        of_needed = std::min(of_needed, 1 / std::max<Real>(needed_load, 1));
+        const Real held_load = load_(n) - spare_load_(n);
+        const Real of_spare = held_load < 1 ? (1 - held_load) / spare_load_(n) : 0;
+        share = std::min(share, is_held(k) ? 1 / std::max<Real>(held_load, 1) : of_spare);
       }
-      state.power(t, c) = of_spare * state.power(t, c) + of_needed * needed_(t, c);
+      state.power(t, c) = share * power_(t, c);
     });
-  }
-
-  void record_rates(BandState<Real>& state, const Vector<Real>& weights) {
-    fit_budgets(state);
-    const Real before = weights.dot(state.predicted_rate_bps);
-    power_control_.disturbance(downlink(state), state.power, downlink_);
-    state.rate_bps.setZero();
-    state.predicted_rate_bps.setZero();
-    for_each_stream([&](Index t, Index c, Index k) {
-      const Real bps_per_nat = state.airtime(k) * band_->bps_per_nat();
-      state.rate_bps(k) +=
-          bps_per_nat * band_->carried_nats(state.power(t, c) * couplings(c).gain(t) / downlink_(t, c));
-      state.predicted_rate_bps(k) += bps_per_nat * band_->carried_nats(sinr_(t, c));
-    });
-    const Real predicted = weights.dot(state.predicted_rate_bps);
-    state.rise_bps = predicted - before;
-    state.relative_change = predicted > 0 ? std::abs(state.rise_bps) / predicted : 0;
-    state.budget_gap = predicted > 0 ? std::abs(1 - weights.dot(state.rate_bps) / predicted) : 0;
-  }
-
-  void price_power(BandState<Real>& state) const {
-    auto& mu = state.prices.power;
-    for (Index n = 0; n < mu.size(); ++n) {
-      mu(n) *= state.power_steps.factor(n, std::log(std::max(load_(n), least_power_price)),
-                                        AdaptiveStepSize<Real>::first,
-                                        static_cast<Real>(tuning_->longest_price_step));
-    }
-    const Real least = least_power_price * mu.maxCoeff();
-    for (Index n = 0; n < mu.size(); ++n) mu(n) = std::max(mu(n), least);
-  }
-
-  void price_interference(BandState<Real>& state, const Worth<Real>& worth, Real downlink_scale) {
-    // A stream with no floor gets nothing on a saturated band, which may not last.
-    constexpr auto fading = static_cast<Real>(0.3);
-    set_free_powers(state, worth, power_, downlink_);
-    const Real scale = spend(uplink(state), state.prices.interference, state.active, new_prices_);
-    const Real highest = new_prices_.maxCoeff(), least = least_interference_price * highest;
-    if (!std::isnormal(least_power_price * least / std::max<Real>(scale, 1))) return;
-    auto& lambda = state.prices.interference;
-    for (Index i = 0; i < lambda.size(); ++i) {
-      state.dormant(i) = scale > 0 && new_prices_(i) < std::min(lambda(i), dormant_price * highest) &&
-                         sinr_(i) < dormant_sinr && !(power_control_.floor_nats()(i) > 0) &&
-                         tuning_->dormancy;
-      lambda(i) = std::max(new_prices_(i) > 0 || scale > 0 ? new_prices_(i) : fading * lambda(i), least);
-    }
-    if (!power_control_.any_floor()) return state.prices.scale(1 / scale);
-    if (std::isnormal(scale * downlink_scale)) level_error_ = -std::log(scale * downlink_scale) / 2;
   }
 
   const NetworkBand<Real>* band_;
@@ -262,11 +268,10 @@ class BandIteration {
   SolveCost cost_;
   Steering<Real> steering_;
   PowerControl<Real> power_control_;
-  std::optional<Ceilings<Real>> ceilings_;
   Vector<Real> load_, spare_load_, user_worth_;
-  Matrix<Real> ones_, power_cost_, uplink_, downlink_, free_, power_, needed_, sinr_, new_prices_;
+  Matrix<Real> ones_, power_cost_, uplink_, downlink_, free_, boosted_, power_, sinr_, new_prices_;
   LinkMask nobody_;
-  Real level_error_ = 0;
+  Real uplink_scale_ = 0;
 };
 
 }  // namespace coband::detail

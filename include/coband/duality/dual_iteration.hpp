@@ -7,8 +7,8 @@
 #include <limits>
 #include <optional>
 
-#include "coband/duality/floor_split.hpp"
 #include "coband/duality/goal.hpp"
+#include "coband/duality/rate_control.hpp"
 #include "coband/mmse/plan.hpp"
 #include "coband/network/control.hpp"
 #include "coband/network/merit.hpp"
@@ -39,17 +39,16 @@ class DualIteration {
         goal_(network),
         rate_bps_(network.users()),
         predicted_bps_(network.users()),
-        split_(network, iterations_),
+        control_(iterations_, pool, tuning),
         state_(network),
         best_(network) {
     // Below this much work, a step is over before a second thread wakes.
     constexpr double worth_threads = 3e5;
     goal_.start(state_);
     for (const auto& band : network.bands) {
-      auto& added = iterations_.emplace_back(
-          band, SolveCost(band).of_step() < worth_threads ? one_thread_ : pool, tuning);
-      if (has_targets()) added.power_control().reserve();
+      iterations_.emplace_back(band, SolveCost(band).of_step() < worth_threads ? one_thread_ : pool, tuning);
     }
+    if (has_targets()) control_.reserve(network.users());
   }
 
   [[nodiscard]] const Network<Real>& network() const { return *network_; }
@@ -68,7 +67,7 @@ class DualIteration {
   /// Of the last step's point.
   [[nodiscard]] const Merit<Real>& merit() const { return merit_; }
 
-  /// Whether power control holds any SINR floors.
+  /// Whether any user is held at a rate.
   [[nodiscard]] bool has_targets() const { return state_.has_floors() || goal_.is_max_min(); }
   [[nodiscard]] bool must_serve(Index user) const { return state_.floor_bps(user) > 0 || goal_.counts(user); }
 
@@ -77,6 +76,7 @@ class DualIteration {
     const Real weight = goal_.linear_weight(user) + bonus;
     state_.weights(user) = goal_.is_fair() ? state_.weights(user) + bonus : weight;
     state_.linear_weights(user) = weight;
+    state_.boost(user) = 1;
   }
 
   /// Goes on from a state of the same problem, whose stations had other radios or whose users other
@@ -178,7 +178,6 @@ class DualIteration {
   void begin_run() {
     imbalance_ = 0;
     margin_ = static_cast<Real>(tuning_->floor_margin);
-    split_.restart();
   }
 
   /// Whether the state would beat a settled rival if its prediction and its attainment rose this much more.
@@ -205,18 +204,40 @@ class DualIteration {
       if (coupled || moving(at(state_.bands, b))) iteration(b).steer(at(state_.bands, b));
     }
     if (supervisor_->interrupted()) return false;
-    if (has_targets()) split_.assign(state_, goal_.targets_bps(state_), margin_);
+
     const Real before_bps = state_.lagrangian_bps;
+    if (has_targets()) update_with_targets();
     for (Index b = 0; b < bands(); ++b) {
       if (!coupled && !moving(at(state_.bands, b))) continue;
-      if (!has_targets()) iteration(b).power_control().floor_nats().setZero();
-      iteration(b).update(at(state_.bands, b), goal_.worth(state_, b));
+      if (!has_targets()) iteration(b).update(at(state_.bands, b), goal_.worth(state_, b));
       work_ += work_of_step(b);
     }
     if (supervisor_->interrupted()) return false;
     Progress progress = take_stock();
     rise_bps_ = state_.lagrangian_bps - before_bps;
     return supervisor_->step(progress);
+  }
+
+  /// `BandIteration::update` on all bands side by side, since a user's boost serves them all.
+  void update_with_targets() {
+    const Vector<Real>& target_bps = goal_.targets_bps(state_, margin_);
+    const auto choose = [&](Link link) {
+      for (Index b = 0; b < bands(); ++b)
+        iteration(b).find_free_powers(at(state_.bands, b), goal_.worth(state_, b), link);
+      control_.spend(state_, link, target_bps, goal_.is_max_min());
+    };
+    for (Index b = 0; b < bands(); ++b) iteration(b).price_idle_stations(at(state_.bands, b));
+    choose(Link::down);
+    for (Index b = 0; b < bands(); ++b) {
+      BandState<Real>& band = at(state_.bands, b);
+      if (goal_.is_max_min()) iteration(b).record_rates(band, state_.marginal_weights, nullptr);
+      if (!goal_.is_max_min()) iteration(b).record_rates(band, state_.weights, &state_.boost);
+      iteration(b).price_power(band);
+    }
+    choose(Link::down);
+    choose(Link::up);
+    for (Index b = 0; b < bands(); ++b)
+      iteration(b).price_interference(at(state_.bands, b), tuning_->dormancy, &target_bps);
   }
 
   [[nodiscard]] double work_of_step(Index b) {
@@ -239,8 +260,7 @@ class DualIteration {
     }
     measure_attainment();
     goal_.reweigh(state_, predicted_bps_);
-    if (has_targets()) split_.adapt(state_);
-    if (!has_targets()) state_.marginal_weights = state_.weights;
+
     const Real predicted_bps = goal_.predict_bps(state_, predicted_bps_);
     state_.lagrangian_bps = predicted_bps - handover_price_bps() * handovers;
     state_.size_bps = state_.marginal_weights.dot(predicted_bps_);
@@ -282,7 +302,7 @@ class DualIteration {
   std::deque<BandIteration<Real>> iterations_;
   Goal<Real> goal_;
   Vector<Real> rate_bps_, predicted_bps_;
-  FloorSplit<Real> split_;
+  RateControl<Real> control_;
   NetworkState<Real> state_, best_;
   std::optional<Merit<Real>> best_merit_;
   Merit<Real> merit_;

@@ -54,13 +54,14 @@ class Goal {
       state.weights(k) = std::max(state.linear_weights(k), utility_.weights(k));
     }
     state.marginal_weights = state.weights;
-    for (auto& band : state.bands) band.active.balanced = is_max_min();
   }
 
-  const Vector<Real>& targets_bps(const NetworkState<Real>& state) {
+  /// Minimum rates are raised by the share `margin`.
+  const Vector<Real>& targets_bps(const NetworkState<Real>& state, Real margin) {
+    margin_ = margin;
     for (Index k = 0; k < target_bps_.size(); ++k)
-      target_bps_(k) =
-          std::max(state.floor_bps(k), is_max_min() ? utility_.weights(k) * state.fair_level_bps : 0);
+      target_bps_(k) = std::max((1 + margin) * state.floor_bps(k),
+                                is_max_min() ? utility_.weights(k) * state.fair_level_bps : 0);
     return target_bps_;
   }
 
@@ -91,8 +92,17 @@ class Goal {
     }
   }
 
-  /// The objective at the predicted rates, before handovers, once the marginal weights are up to date.
+  /// The objective at the predicted rates, before handovers. It brings the marginal weights up to date.
   Real predict_bps(NetworkState<Real>& state, const Vector<Real>& predicted_bps) const {
+    Real highest = 1;
+    for (Index k = 0; k < predicted_bps.size(); ++k) {
+      state.marginal_weights(k) = state.boost(k) * state.weights(k);
+      highest = std::max(highest, state.marginal_weights(k));
+    }
+    for (Index k = 0; k < predicted_bps.size(); ++k) {
+      // Nothing matters more than reaching a user who has a target.
+      if (target_bps_(k) > 0 && !(predicted_bps(k) > 0)) state.marginal_weights(k) = 100 * highest;
+    }
     if (is_max_min()) return follow_level(state, predicted_bps);
     Real value = state.linear_weights.dot(predicted_bps);
     if (is_fair()) value += utility_.value_bps(predicted_bps, 0, least_bps());
@@ -116,19 +126,17 @@ class Goal {
     }
     if (!std::isnormal(total)) return 0;
     marginal /= total;
-    state.weights = marginal;
-    for (auto& band : state.bands) {
-      band.prices.scale(1 / total);
-      band.active.affordable = 1;
-    }
+    state.boost /= total;
+    for (auto& band : state.bands) band.prices.scale(1 / total);
     const Real cost_bps = marginal.dot(predicted_bps);
     Real level = cost_bps;
     for (Real last = 2 * level; level < last && level > 0 && state.has_floors();) {
       Real left_bps = cost_bps, slope = 0;
       for (Index k = 0; k < marginal.size(); ++k) {
         if (!(predicted_bps(k) > 0)) continue;
-        const bool at_minimum = state.floor_bps(k) > utility_.weights(k) * level;
-        if (at_minimum) left_bps -= marginal(k) * state.floor_bps(k);
+        const Real floor_bps = (1 + margin_) * state.floor_bps(k);
+        const bool at_minimum = floor_bps > utility_.weights(k) * level;
+        if (at_minimum) left_bps -= marginal(k) * floor_bps;
         if (!at_minimum) slope += marginal(k) * utility_.weights(k);
       }
       last = std::exchange(level, slope > 0 ? std::max<Real>(0, left_bps / slope) : 0);
@@ -140,7 +148,7 @@ class Goal {
   }
 
   Utility<Real> utility_;
-  Real unit_ = 1, typical_bps_ = 0;
+  Real unit_ = 1, typical_bps_ = 0, margin_ = 0;
   Vector<Real> target_bps_, logarithmic_bps_, elsewhere_bps_;
 };
 

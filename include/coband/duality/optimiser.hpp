@@ -69,6 +69,7 @@ class Optimiser {
   /// An association, with the prices of a start.
   void reset(const Choice& choose) {
     for (Index b = 0; b < iteration_.bands(); ++b) reset(b, choose(b));
+    iteration_.state().boost.setOnes();
   }
 
   /// Rough beams for an association.

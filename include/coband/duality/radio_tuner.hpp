@@ -28,7 +28,8 @@ struct Incumbent {
 template <std::floating_point Real>
 struct RadioPoint {
   NetworkState<Real> state;
-  Plan<Real> beams;  ///< Realised.
+  Plan<Real> beams;       ///< Realised.
+  bool balanced = false;  ///< Under max-min, whose prediction allows for the floors.
 
   [[nodiscard]] Plan<Real> radios() const {
     Plan<Real> found;
@@ -39,7 +40,7 @@ struct RadioPoint {
   /// Whether the floors are so far off that the prediction says nothing. A few steps cannot tell more
   /// exactly.
   [[nodiscard]] bool is_short() const {
-    if (state.bands.front().active.balanced && state.lagrangian_bps > 0) return false;
+    if (balanced && state.lagrangian_bps > 0) return false;
     return state.attainment < static_cast<Real>(0.999);
   }
 
@@ -79,7 +80,8 @@ class RadioTuner {
     iteration.converge(static_cast<Real>(tuning_->radio_tolerance), most_steps);
     if (!iteration.best_merit() || pool_->interrupted()) return std::nullopt;
     work += iteration.work() + work_of_radios();
-    Point point{iteration.state(), reduction_->realise(plan_of(iteration.network(), iteration.state()))};
+    Point point{iteration.state(), reduction_->realise(plan_of(iteration.network(), iteration.state())),
+                iteration.goal().is_max_min()};
     if (incumbent.loses_to(iteration.merit()) && is_real(point.beams))
       incumbent = {point.beams, iteration.merit()};
     return point;
@@ -197,8 +199,8 @@ class RadioTuner {
   }
 
   [[nodiscard]] bool has_levelled(const std::vector<Real>& heights, const Limits& limits, Real rival) const {
- // Quasi-Newton steps start slowly, so a long climb looks further back.
- const Index window = std::max(4, limits.rounds / 16);
+    // Quasi-Newton steps start slowly, so a long climb looks further back.
+    const Index window = std::max(4, limits.rounds / 16);
     if (length(heights) <= window) return false;
     const Real rise = std::abs(heights.back() - at(heights, length(heights) - 1 - window));
     return rise < static_cast<Real>(limits.gain) ||

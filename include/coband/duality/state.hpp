@@ -38,30 +38,14 @@ struct Prices {
   }
 };
 
-/// Which streams power control holds at their SINR floors.
-template <std::floating_point Real>
-struct ActiveSet {
-  LinkMask held;
-  /// θ: the share of every floor, as a rate, that the budget can pay for. Below 1 the band is saturated.
-  Real affordable = 1;
-  bool balanced = false;  ///< Whether θ may pass 1, so that all power goes to the floors: max-min fairness.
-
-  [[nodiscard]] bool saturated() const { return affordable < 1 || balanced; }
-};
-
 template <std::floating_point Real>
 struct BandState {
-  /// Stands in `floor_share` for a share that the next step must estimate.
-  static constexpr Real unknown_share = -1;
-
   Clusters clusters;
   Vector<Real> airtime;  ///< τ_k
   int handovers = 0;
 
   Prices<Real> prices;
   AdaptiveStepSize<Real> power_steps;
-  Matrix<Real> floor_share;  ///< A user's minimum rate is split among its streams in proportion to these.
-  ActiveSet<Real> active;
   LinkMask dormant;  ///< Streams that have faded to nothing. Steps pass them by until a move wakes them.
 
   Directions<Real> directions;
@@ -79,11 +63,9 @@ struct BandState {
       : clusters(band.users(), band.cluster_size),
         power_steps(band.stations()),
         directions(no_directions(band)) {
-    for (auto* table : {&prices.interference, &floor_share, &power})
-      table->setZero(band.streams(), length(band.carriers));
+    for (auto* table : {&prices.interference, &power}) table->setZero(band.streams(), length(band.carriers));
     for (auto* vector : {&airtime, &rate_bps, &predicted_rate_bps}) vector->setZero(band.users());
-    active.held.setConstant(band.streams(), length(band.carriers), false);
-    dormant = active.held;
+    dormant.setConstant(band.streams(), length(band.carriers), false);
     prices.power.setZero(band.stations());
   }
 
@@ -95,19 +77,16 @@ struct BandState {
           band.bps_per_nat() * std::max(weights(band.user_of(i % band.streams())), least_weight);
     }
     prices.power.setConstant(prices.interference.sum() / static_cast<Real>(band.stations()));
-    floor_share.setConstant(unknown_share);
-    active.held.setConstant(false);
-    active.affordable = 1;
+
     dormant.setConstant(false);
   }
 
   /// Sets λ for all of a user's streams.
   void set_price(const NetworkBand<Real>& band, Index user, Real price) {
-    for (Index c = 0; c < floor_share.cols(); ++c) {
+    for (Index c = 0; c < dormant.cols(); ++c) {
       std::fill_n(column(prices.interference, c) + user * band.streams_per_user, band.streams_per_user,
                   price);
-      std::fill_n(column(floor_share, c) + user * band.streams_per_user, band.streams_per_user,
-                  unknown_share);
+
       std::fill_n(column(dormant, c) + user * band.streams_per_user, band.streams_per_user, false);
     }
   }
@@ -147,7 +126,9 @@ struct NetworkState {
   /// Under a fair objective, the rates' geometric mean, or the rate that each unit of weight is due.
   Real fair_level_bps = 0;
   Vector<Real> floor_bps;  ///< The minimum rates that it holds. They couple the bands, as fairness does.
-  /// What one more bit/s is worth to each user: its weight, plus the multiplier of its floor.
+  /// The factor on each weight that holds the user at its target rate: see `RateControl`.
+  Vector<Real> boost;
+  /// What one more bit/s is worth to each user: its weight, times that.
   Vector<Real> marginal_weights;
 
   Real lagrangian_bps = 0;  ///< At the predicted rates: what these clusters should reach.
@@ -159,12 +140,10 @@ struct NetworkState {
   explicit NetworkState(const Network<Real>& network) : bands(network.bands.begin(), network.bands.end()) {
     for (auto* vector : {&weights, &linear_weights, &floor_bps, &marginal_weights})
       vector->setZero(network.users());
+    boost.setOnes(network.users());
   }
 
   [[nodiscard]] bool has_floors() const { return floor_bps.maxCoeff() > 0; }
-  [[nodiscard]] bool saturated() const {
-    return std::any_of(bands.begin(), bands.end(), [](const auto& band) { return band.active.saturated(); });
-  }
 };
 
 }  // namespace coband::detail

@@ -21,6 +21,10 @@ struct Tuning {
   double longest_price_step = 8;
   /// Aiming this share above a minimum rate lets steps that have not fully settled meet it.
   double floor_margin = 1e-4;
+  /// The most rounds of Newton's method for the boosts in each half step, and the error in log rate that one
+  /// round is trusted to remove.
+  int boost_rounds = 3;
+  double boost_reach = 0.2;
   /// The accuracy and the most steps for an association that a search keeps.
   double search_tolerance = 1e-4;
   int search_steps = 300;
