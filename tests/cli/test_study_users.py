@@ -108,3 +108,22 @@ def test_a_claim_is_delivered_only_if_the_optimiser_is_told_of_the_error(coband,
     told, told_claim, untold, untold_claim = column(rows(tmp_path / "out/summary.csv"), "sum_rate_bps_mean")
     assert told_claim < told < untold_claim
     assert untold < told
+
+
+def test_a_study_scores_moving_users_on_a_wide_band_as_solve_does(coband, solve, tmp_path):
+    scenario = """
+        users = 3
+        objective = "proportional_fair"
+        motion.window_count = 2
+        thz.stations = 0
+        umb = {channel = "multipath", stations = 2, antennas = [8, 4], antenna_rows = 2, height_m = 5}
+        all_bands = {subcarriers = 3, receive_antennas = 2, streams = 2, rf_chains = 3, error_variance = 0.1}
+    """
+    sweep = 'sweep = {key = "length_m", values = [350]}\nvariant.method = "mmse"\n'
+    (tmp_path / "study.toml").write_text(f"{sweep}drops = 1\n[scenario]{scenario}")
+    coband("study", "study.toml", "--out", "out")
+    (row,) = rows(tmp_path / "out/drops.csv")
+    (tmp_path / "scenario.toml").write_text(scenario)
+    windows = solve(tmp_path / "scenario.toml", "--seed", 1, "--method", "mmse")["windows"][1:]
+    for key in ("sum_rate_bps", "objective_bps", "handovers"):
+        assert float(row[key]) == pytest.approx(np.mean([window[key] for window in windows]))
