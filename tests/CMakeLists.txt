@@ -25,7 +25,7 @@ function(coband_test_program name pattern)
 endfunction()
 
 coband_test_program(conic_tests "^conic/")
-coband_test_program(fractional_tests "^(fractional/|solvers/(fp_|method_))")
+coband_test_program(fractional_tests "^(fractional/|solvers/(fp_|max_min_|method_))")
 coband_test_program(library_tests ".")
 
 # The library inside somebody else's project: Eigen stores by rows, and Qt's keywords are macros.

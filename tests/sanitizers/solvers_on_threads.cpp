@@ -7,6 +7,7 @@
 #include <iostream>
 #include <vector>
 
+#include "../support/random_radios.hpp"
 #include "coband/coband.hpp"
 #include "coband/solvers/fp_bnb.hpp"
 #include "coband/solvers/fp_mm.hpp"
@@ -23,6 +24,17 @@ coband::Corridor corridor_of(coband::Index users) {
   return corridor;
 }
 
+/// A wide band with enough work for a thread on each subcarrier, and radios to tune.
+coband::Problem<> wide_problem() {
+  coband::Problem<> problem =
+      coband::test::rayleigh_problem(1, {.users = 12, .architecture = coband::Architecture::fully_connected});
+  coband::test::widen(problem.bands[0], 1, 12, 2, 2);
+  problem.bands[0].rf_chains.setConstant(3, 5);
+  problem.bands[0].phase_bits = 4;
+  problem.objective = coband::Objective::max_min;
+  return problem;
+}
+
 /// The sum rate of each method, or 0 where it breaks a constraint.
 std::vector<double> solve_with_each(const coband::Problem<>& small, const coband::Problem<>& large) {
   std::vector<double> rates_bps;
@@ -34,6 +46,10 @@ std::vector<double> solve_with_each(const coband::Problem<>& small, const coband
       .on_iteration = [](const coband::Progress& step) { return step.iteration < 4; }};
   note(large, coband::DualitySolver<>({.threads = 2}).solve(large, briefly));
   note(large, coband::WmmseSolver<>({.threads = 2, .max_steps = 1}).solve(large));
+  const coband::Problem<> wide = wide_problem();
+  const coband::Control into_the_analog_stage{
+      .on_iteration = [](const coband::Progress& step) { return step.iteration < 14; }};
+  note(wide, coband::StrongestSolver<>({.threads = 2}).solve(wide, into_the_analog_stage));
   note(small, coband::StrongestSolver<>().solve(small));
   note(small, coband::ExhaustiveSolver<>().solve(small));
   note(small, coband::DualitySolver<>().refine(small, coband::RzfSolver<>().solve(small)));

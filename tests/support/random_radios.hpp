@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "coband/network/validate.hpp"
-#include "support/random_networks.hpp"
+#include "random_networks.hpp"
 
 // Seeded networks with the keys of real radios.
 namespace coband::test {

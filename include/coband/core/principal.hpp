@@ -17,6 +17,21 @@ void deflate(ComplexMatrix<Real>& matrix, const std::complex<Real>* unit) {
                  matrix.rows());
 }
 
+/// Makes a column orthonormal to those before it, which are. False if it lies in their span, and then it is
+/// zero.
+template <std::floating_point Real>
+bool orthonormalise(ComplexMatrix<Real>& basis, Index index) {
+  std::complex<Real>* added = column(basis, index);
+  const Real whole = squared_length(added, basis.rows());
+  for (Index j = 0; j < index; ++j)
+    add_multiple(-inner_product(column(basis, j), added, basis.rows()), column(basis, j), added,
+                 basis.rows());
+  const Real left = squared_length(added, basis.rows());
+  const bool independent = left > static_cast<Real>(1e-9) * whole;
+  rescale(independent ? 1 / std::sqrt(left) : 0, added, basis.rows());
+  return independent;
+}
+
 /// A matrix's first left singular vectors, each times its singular value, or zero beyond its rank. They are
 /// starting points, so power iteration is accurate enough.
 template <std::floating_point Real>

@@ -21,8 +21,6 @@ class QuasiNewton {
     pairs_.push_front({std::move(step), std::move(fall), curvature});
   }
 
-  void forget() { pairs_.clear(); }
-
   /// `softness` guesses the diagonal of the inverse curvature. Where it is 0, nothing moves, provided that
   /// nothing moved there in the remembered steps.
   [[nodiscard]] Vector<Real> direction(Vector<Real> gradient, const Vector<Real>& softness) const {

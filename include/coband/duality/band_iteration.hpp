@@ -19,7 +19,8 @@ struct Worth {
   const Vector<Real>* elsewhere_bps = nullptr;
 };
 
-enum class Link { down, up };
+/// The downlink, or its dual.
+enum class LinkSide { down, up };
 
 /// Beams for a fixed association on one band, by iterating the optimality conditions of docs/duality.md:
 /// prices give directions and powers in closed form, and those give new prices.
@@ -55,18 +56,18 @@ class BandIteration {
   /// The second half: powers along those directions, their rates, and new prices. `DualIteration` calls the
   /// parts itself where users have targets.
   void update(BandState<Real>& state, const Worth<Real>& worth) {
-    const auto choose = [&](Link link) {
-      find_free_powers(state, worth, link);
-      spend(state, link, nullptr);
+    const auto choose = [&](LinkSide side) {
+      find_free_powers(state, worth, side);
+      spend(state, side, nullptr);
     };
     price_idle_stations(state);
-    choose(Link::down);
+    choose(LinkSide::down);
     record_rates(state, *worth.slope, nullptr);
     // Interference is priced at the powers that the new power prices buy. At the old ones, the two kinds of
     // price chase each other for ever when the SINR is low.
     price_power(state);
-    choose(Link::down);
-    choose(Link::up);
+    choose(LinkSide::down);
+    choose(LinkSide::up);
     price_interference(state, tuning_->dormancy, nullptr);
   }
 
@@ -82,9 +83,9 @@ class BandIteration {
   }
 
   /// x_t = w_t SINR_t / (1 + SINR_t) / disturbance_t, from the other link's powers and its disturbance.
-  void find_free_powers(const BandState<Real>& state, const Worth<Real>& worth, Link link) {
-    const Matrix<Real>& other = link == Link::down ? state.prices.interference : power_;
-    const Matrix<Real>& disturbance = link == Link::down ? uplink_ : downlink_;
+  void find_free_powers(const BandState<Real>& state, const Worth<Real>& worth, LinkSide side) {
+    const Matrix<Real>& other = side == LinkSide::down ? state.prices.interference : power_;
+    const Matrix<Real>& disturbance = side == LinkSide::down ? uplink_ : downlink_;
     const Vector<Real>& weights =
         worth.logarithmic_bps ? slopes_at(state, worth, other, disturbance) : *worth.slope;
     for_each_stream([&](Index t, Index c, Index k) {
@@ -96,13 +97,13 @@ class BandIteration {
 
   /// Scales the free powers, each times its user's boost if there is one, to the priced budget Σ μ. Spending
   /// exactly that removes the iteration's slowest mode.
-  void spend(const BandState<Real>& state, Link link, const Vector<Real>* boost) {
+  void spend(const BandState<Real>& state, LinkSide side, const Vector<Real>* boost) {
     if (boost != nullptr) {
       boosted_ = free_;
       for_each_stream([&](Index t, Index c, Index k) { boosted_(t, c) *= (*boost)(k); });
     }
     const Matrix<Real>& free = boost != nullptr ? boosted_ : free_;
-    if (link == Link::up) {
+    if (side == LinkSide::up) {
       uplink_scale_ = power_control_.spend(uplink(state), free, state.prices.interference, new_prices_);
       if (boost != nullptr) power_control_.disturbance(uplink(state), new_prices_, uplink_);
       return;
@@ -115,14 +116,14 @@ class BandIteration {
   }
 
   /// A link's powers and disturbances, as `spend` left them with a boost.
-  [[nodiscard]] const Matrix<Real>& powers(Link link) const {
-    return link == Link::up ? new_prices_ : power_;
+  [[nodiscard]] const Matrix<Real>& powers(LinkSide side) const {
+    return side == LinkSide::up ? new_prices_ : power_;
   }
-  [[nodiscard]] const Matrix<Real>& disturbances(Link link) const {
-    return link == Link::up ? uplink_ : downlink_;
+  [[nodiscard]] const Matrix<Real>& disturbances(LinkSide side) const {
+    return side == LinkSide::up ? uplink_ : downlink_;
   }
-  [[nodiscard]] PowerLink<Real> power_link(const BandState<Real>& state, Link link) const {
-    return link == Link::up ? uplink(state) : downlink(state);
+  [[nodiscard]] PowerLink<Real> power_link(const BandState<Real>& state, LinkSide side) const {
+    return side == LinkSide::up ? uplink(state) : downlink(state);
   }
 
   /// Fits the powers to every budget, and notes what they deliver. Users with a boost above 1 give way last.

@@ -221,21 +221,21 @@ class DualIteration {
   /// `BandIteration::update` on all bands side by side, since a user's boost serves them all.
   void update_with_targets() {
     const Vector<Real>& target_bps = goal_.targets_bps(state_, margin_);
-    const auto choose = [&](Link link) {
+    const auto choose = [&](LinkSide side) {
       for (Index b = 0; b < bands(); ++b)
-        iteration(b).find_free_powers(at(state_.bands, b), goal_.worth(state_, b), link);
-      control_.spend(state_, link, target_bps, goal_.is_max_min());
+        iteration(b).find_free_powers(at(state_.bands, b), goal_.worth(state_, b), side);
+      control_.spend(state_, side, target_bps, goal_.is_max_min());
     };
     for (Index b = 0; b < bands(); ++b) iteration(b).price_idle_stations(at(state_.bands, b));
-    choose(Link::down);
+    choose(LinkSide::down);
     for (Index b = 0; b < bands(); ++b) {
       BandState<Real>& band = at(state_.bands, b);
       if (goal_.is_max_min()) iteration(b).record_rates(band, state_.marginal_weights, nullptr);
       if (!goal_.is_max_min()) iteration(b).record_rates(band, state_.weights, &state_.boost);
       iteration(b).price_power(band);
     }
-    choose(Link::down);
-    choose(Link::up);
+    choose(LinkSide::down);
+    choose(LinkSide::up);
     for (Index b = 0; b < bands(); ++b)
       iteration(b).price_interference(at(state_.bands, b), tuning_->dormancy, &target_bps);
   }

@@ -11,14 +11,14 @@
 namespace coband::detail {
 
 /// Optimises the beams of every association. Bands are searched one after the other, unless minimum rates
-/// couple them and every combination must be tried.
+/// or fairness couple them and every combination must be tried.
 template <std::floating_point Real>
 class ExhaustiveSearch {
  public:
   explicit ExhaustiveSearch(Optimiser<Real>& optimiser)
       : optimiser_(&optimiser),
         iteration_(&optimiser.iteration()),
-        coupled_(iteration_->state().has_floors()) {
+        coupled_(iteration_->state().has_floors() || iteration_->goal().is_fair()) {
     long double count = coupled_ ? 1 : 0;
     for (Index b = 0; b < iteration_->bands(); ++b) {
       const long double on_band = bands_.emplace_back(iteration_->network(), b).count(max_associations);

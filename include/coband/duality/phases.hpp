@@ -103,6 +103,7 @@ class Phases {
           at(fixed_, block.first + i) = true;
         }
       }
+      if (block.step > 0) restore_rank(analog);
     }
   }
 

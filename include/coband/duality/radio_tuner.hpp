@@ -96,7 +96,7 @@ class RadioTuner {
   };
 
   void climb(Point& point, const Phases<Real>& phases, const Limits& limits) {
-    constexpr auto furthest_turn = static_cast<Real>(0.7), retreat = static_cast<Real>(0.3);
+    const auto furthest_turn = static_cast<Real>(tuning_->furthest_turn), retreat = static_cast<Real>(0.3);
     constexpr int most_failures = 4;
     if (supervisor_->stopped()) return;
     const Real size_bps = point.state.size_bps;
@@ -117,15 +117,16 @@ class RadioTuner {
       overshoot(radios, last_fit, static_cast<Real>(streak) / static_cast<Real>(streak + 3));
       phases.turn(radios, turn);
       std::optional<Point> next = visit(std::move(radios), point.state, tuning_->radio_steps);
-      if (!next || !next->beats(point)) {
-        reach *= retreat;
+      if (!next) break;
+      // A step that went too far tells the most about the curvature.
+      auto new_slopes = phases.slopes(next->beams, next->state, *pool_);
+      newton.remember(std::move(turn), slopes.gradient - new_slopes.gradient);
+      if (!next->beats(point)) {
+        if (++failures > 1) reach *= retreat;
         streak = 0;
-        if (++failures > 1) newton.forget();
         continue;
       }
       point = *std::move(next);
-      auto new_slopes = phases.slopes(point.beams, point.state, *pool_);
-      newton.remember(std::move(turn), slopes.gradient - new_slopes.gradient);
       slopes = std::move(new_slopes);
       reach = std::min<Real>(1, reach / retreat);
       failures = 0;

@@ -39,15 +39,15 @@ class RateControl {
 
   /// Has every band spend its budget on a link, once it has its free powers. If `balance` is set, all power
   /// goes to the targets, however far beyond them that leads.
-  void spend(NetworkState<Real>& state, Link link, const Vector<Real>& target_bps, bool balance) {
+  void spend(NetworkState<Real>& state, LinkSide side, const Vector<Real>& target_bps, bool balance) {
     Real error = std::numeric_limits<Real>::max();
     for (int round = 0;; ++round) {
-      for (Index b = 0; b < bands(); ++b) at(*iterations_, b).spend(at(state.bands, b), link, &state.boost);
+      for (Index b = 0; b < bands(); ++b) at(*iterations_, b).spend(at(state.bands, b), side, &state.boost);
       if (round == tuning_->boost_rounds || error < static_cast<Real>(tuning_->boost_reach) ||
           pool_->interrupted())
         return;
-      measure_rates(state, link);
-      error = improve(state, link, target_bps, balance);
+      measure_rates(state, side);
+      error = improve(state, side, target_bps, balance);
       if (error == 0) return;
     }
   }
@@ -59,7 +59,7 @@ class RateControl {
   [[nodiscard]] Index bands() const { return length(*iterations_); }
 
   /// Also each stream's response: the rate that it gains for each unit of log SINR.
-  void measure_rates(const NetworkState<Real>& state, Link link) {
+  void measure_rates(const NetworkState<Real>& state, LinkSide side) {
     rate_bps_.setZero();
     for (Index b = 0; b < bands(); ++b) {
       const BandIteration<Real>& iteration = at(*iterations_, b);
@@ -68,8 +68,8 @@ class RateControl {
       const Real ceiling = static_cast<Real>(0.999) * band.ceiling_sinr(),
                  at_ceiling = static_cast<Real>(0.05);
       iteration.for_each_stream([&](Index t, Index c, Index k) {
-        const Real signal = iteration.powers(link)(t, c) * iteration.couplings(c).gain(t);
-        const Real sinr = signal > 0 ? signal / iteration.disturbances(link)(t, c) : 0;
+        const Real signal = iteration.powers(side)(t, c) * iteration.couplings(c).gain(t);
+        const Real sinr = signal > 0 ? signal / iteration.disturbances(side)(t, c) : 0;
         const Real bps_per_nat = at(state.bands, b).airtime(k) * band.bps_per_nat();
         rate_bps_(k) += bps_per_nat * band.carried_nats(sinr);
         at(responses_, b)(t, c) = bps_per_nat * sinr / (1 + sinr) * (sinr < ceiling ? 1 : at_ceiling);
@@ -82,7 +82,7 @@ class RateControl {
   /// uplink.
   void add_pressure(const BandIteration<Real>& iteration, const PowerLink<Real>& link,
                     Matrix<Real>& responses) {
-    const Link side = link.uplink ? Link::up : Link::down;
+    const LinkSide side = link.uplink ? LinkSide::up : LinkSide::down;
     const Matrix<Real>& powers = iteration.powers(side);
     const NetworkBand<Real>& band = iteration.band();
     exposure_.setZero();
@@ -112,17 +112,18 @@ class RateControl {
 
   /// The slopes of the held users' log rates in their log boosts. Raising all boosts alike changes nothing,
   /// so each row of all users' slopes adds up to zero, and this part of it is an M-matrix.
-  bool factor_slopes(const NetworkState<Real>& state, Link link) {
+  bool factor_slopes(const NetworkState<Real>& state, LinkSide side) {
     constexpr auto shift = static_cast<Real>(1e-8);
     pressure_.setZero();
     for (Index b = 0; b < bands(); ++b)
-      add_pressure(at(*iterations_, b), at(*iterations_, b).power_link(at(state.bands, b), link),
+      add_pressure(at(*iterations_, b), at(*iterations_, b).power_link(at(state.bands, b), side),
                    at(responses_, b));
     exposure_.setZero();
     for (Index k = 0; k < pressure_.cols(); ++k) {
       pressure_(k, k) = 0;
-      if (link == Link::down) add_multiple(Real{1}, column(pressure_, k), exposure_.data(), exposure_.size());
-      if (link == Link::up) exposure_(k) = pressure_.col(k).sum();
+      if (side == LinkSide::down)
+        add_multiple(Real{1}, column(pressure_, k), exposure_.data(), exposure_.size());
+      if (side == LinkSide::up) exposure_(k) = pressure_.col(k).sum();
     }
     // In the uplink this is the transpose.
     return matrix_.factor(length(held_), [&](Index i, Index j) {
@@ -132,7 +133,7 @@ class RateControl {
   }
 
   /// One step of Newton's method. Returns the error in log rate that it set out from, or 0 if it took none.
-  Real improve(NetworkState<Real>& state, Link link, const Vector<Real>& target_bps, bool balance) {
+  Real improve(NetworkState<Real>& state, LinkSide side, const Vector<Real>& target_bps, bool balance) {
     // A tenth of the floors' margin, and a factor of about 7.
     constexpr auto accuracy = static_cast<Real>(1e-5), furthest = static_cast<Real>(2);
     const Real least = balance ? state.boost.maxCoeff() / highest_weight : 1;
@@ -154,8 +155,8 @@ class RateControl {
     const Real most_rise = balance ? 0 : std::min(furthest, std::log(highest_weight / heaviest));
     const bool saturated = balance || (most_rise < furthest / 2 && lowest > 0);
     const Real error = saturated ? highest - lowest : std::max(highest, -lowest);
-    if (error < accuracy || !factor_slopes(state, link)) return 0;
-    for (auto* vector : {&change_, &per_share_}) matrix_.solve(vector->data(), link == Link::up);
+    if (error < accuracy || !factor_slopes(state, side)) return 0;
+    for (auto* vector : {&change_, &per_share_}) matrix_.solve(vector->data(), side == LinkSide::up);
 
     // The share of the targets at which the boosts, on the whole, move no further than they may.
     Real mean = 0, mean_per_share = 0, total = 0;

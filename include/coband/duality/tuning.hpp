@@ -92,7 +92,10 @@ struct Tuning {
   double last_radio_gain = 2e-4;
   /// The most steps after each change of the radios, and their accuracy.
   int radio_steps = 3;
+
   double radio_tolerance = 1e-3;
+  /// The most that a phase may turn in one round, in radians.
+  double furthest_turn = 0.3;
   /// How often the association may be searched again, for radios that have been tuned.
   int radio_searches = 2;
   /// The work for further attempts, and how many may fail in a row. The one from the strongest stations is
@@ -101,9 +104,9 @@ struct Tuning {
   int failed_attempts = 10;
   double baseline_work = 2e9;
   /// Phases are rounded in stages, each of which leaves this share of the rest for so many rounds.
-  int rounding_stages = 5;
-  double rounding_share = 0.5;
-  int rounding_rounds = 5;
+  int rounding_stages = 8;
+  double rounding_share = 0.65;
+  int rounding_rounds = 4;
 };
 
 }  // namespace coband::detail

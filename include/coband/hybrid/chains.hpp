@@ -119,7 +119,7 @@ class ChainDealer {
   /// Each further chain follows what the phases so far miss most of some user's beams: their taper, their
   /// other streams, or their change across the band.
   void complete_beams(const std::vector<Index>& users, Real close_enough) {
- if (!has_spare()) return;
+    if (!has_spare()) return;
     std::vector<ComplexMatrix<Real>> missed;
     std::vector<Real> enough;
     for (const Index k : users) {
@@ -129,7 +129,8 @@ class ChainDealer {
     ComplexMatrix<Real> basis = ComplexMatrix<Real>::Zero(antennas(), station_->chains);
     for (Index spanned = 0; has_spare();) {
       for (; spanned < given_; ++spanned) {
-        extend(basis, spanned);
+        unit_phases(column(directions_, spanned), antennas(), column(basis, spanned));
+        orthonormalise(basis, spanned);
         for (auto& own : missed) deflate(own, column(basis, spanned));
       }
       Index worst = -1;
@@ -141,16 +142,6 @@ class ChainDealer {
       if (worst < 0) return;
       give(principal_directions(at(missed, worst), 1).data());
     }
-  }
-
-  /// Adds a chain's phases to an orthonormal basis of those before it.
-  void extend(ComplexMatrix<Real>& basis, Index chain) const {
-    std::complex<Real>* added = column(basis, chain);
-    unit_phases(column(directions_, chain), antennas(), added);
-    for (Index c = 0; c < chain; ++c)
-      add_multiple(-inner_product(column(basis, c), added, antennas()), column(basis, c), added, antennas());
-    const Real left = squared_length(added, antennas());
-    rescale(left > static_cast<Real>(1e-9) ? 1 / std::sqrt(left) : 0, added, antennas());
   }
 
   /// Spare chains follow the strongest of the other users, whom the station can then null, or take on.

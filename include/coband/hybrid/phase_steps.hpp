@@ -6,7 +6,7 @@
 #include <limits>
 #include <numbers>
 
-#include "coband/core/types.hpp"
+#include "coband/core/principal.hpp"
 
 // Phase shifters of so many bits.
 namespace coband::detail {
@@ -24,6 +24,22 @@ void round_phases(ComplexMatrix<Real>& analog, int bits) {
   for (Index i = 0; i < analog.size(); ++i) {
     if (analog(i) != std::complex<Real>{})
       analog(i) = std::polar(std::abs(analog(i)), step * std::round(std::arg(analog(i)) / step));
+  }
+}
+
+/// Rounding can leave a chain with nothing to add to the others. Turning one of its phases by π mends that.
+template <std::floating_point Real>
+void restore_rank(ComplexMatrix<Real>& analog) {
+  ComplexMatrix<Real> basis = analog;
+  Vector<Real> spanned = Vector<Real>::Zero(analog.rows());
+  for (Index c = 0; c < analog.cols(); ++c) {
+    if (!orthonormalise(basis, c) && !column_is_zero(analog, c)) {
+      const Index freest = std::min_element(spanned.begin(), spanned.end()) - spanned.begin();
+      analog(freest, c) = -analog(freest, c);
+      std::copy_n(column(analog, c), analog.rows(), column(basis, c));
+      orthonormalise(basis, c);
+    }
+    for (Index m = 0; m < analog.rows(); ++m) spanned(m) += std::norm(basis(m, c));
   }
 }
 

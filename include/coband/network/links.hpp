@@ -20,7 +20,7 @@ concept AssociationRules = requires(const Rules band) {
 };
 
 template <std::floating_point Real>
-bool is_blocked(const Band<Real>& band, Index station, Index user) {
+bool has_no_channel(const Band<Real>& band, Index station, Index user) {
   for (Index s = 0; s < band.subcarrier_count(); ++s) {
     for (Index r = 0; r < band.receive_antenna_count(); ++r) {
       if (!column_is_zero(at(band.channels, station), band.channel_column(s, user, r))) return false;
@@ -51,7 +51,7 @@ LinkMask usable_links(const Band<Real>& band) {
   LinkMask usable(band.stations(), band.users());
   for (Index n = 0; n < band.stations(); ++n) {
     for (Index k = 0; k < band.users(); ++k) {
-      usable(n, k) = (band.allowed.size() == 0 || band.allowed(n, k)) && !is_blocked(band, n, k);
+      usable(n, k) = (band.allowed.size() == 0 || band.allowed(n, k)) && !has_no_channel(band, n, k);
     }
   }
   return usable;

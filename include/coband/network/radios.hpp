@@ -25,6 +25,11 @@ bool is_optimised(const Band<Real>& band, const AnalogPolicy<Real>& policy) {
          policy.optimises(!band.is_wide() && band.rf_chains.size() == 0);
 }
 
+template <std::floating_point Real>
+bool is_tunable(const Band<Real>& band, const AnalogPolicy<Real>& policy) {
+  return policy.is_tunable() && is_optimised(band, policy);
+}
+
 /// Whether a band's F depends on who is served, or on the beams.
 template <std::floating_point Real>
 bool waits_for_beams(const Band<Real>& band, const AnalogPolicy<Real>& policy) {
@@ -76,9 +81,12 @@ std::vector<ComplexMatrix<Real>> design_analog(const Band<Real>& band, const Ban
 }
 
 template <std::floating_point Real>
-void round_phases(const Band<Real>& band, BandAllocation<Real>& radios) {
+void round_phases(const Band<Real>& band, const AnalogPolicy<Real>& policy, BandAllocation<Real>& radios) {
   if (!band.phase_bits) return;
-  for (ComplexMatrix<Real>& analog : radios.analog) round_phases(analog, *band.phase_bits);
+  for (ComplexMatrix<Real>& analog : radios.analog) {
+    round_phases(analog, *band.phase_bits);
+    if (is_tunable(band, policy)) restore_rank(analog);
+  }
 }
 
 /// Sends digital beams x through an analog stage without solving anything: as F Fᴴ x, at the same power.

@@ -31,7 +31,7 @@ class Reduction {
       at(radios, b).combiner = first_combiners(band, at(network_.bands, b));
       if (band.architecture != Architecture::digital && !waits_for_beams(band, policy))
         at(radios, b).analog = design_analog(band, at(radios, b), policy);
-      round_phases(band, at(radios, b));
+      round_phases(band, policy, at(radios, b));
       resize(front_ends_.emplace_back(), band.stations());
     }
     equip(std::move(radios), pool);

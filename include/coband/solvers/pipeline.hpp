@@ -60,7 +60,7 @@ class Pipeline {
     supervisor.allow_share_of_time(1);
     Plan<Real> radios = fit_radios(beams);
     for (Index b = 0; b < length(beams); ++b) {
-      round_phases(at(bands(), b), at(radios, b));
+      round_phases(at(bands(), b), policy_, at(radios, b));
       if (lacks_analog(at(bands(), b), at(beams, b))) send_through(at(radios, b).analog, at(beams, b));
     }
     fallback_ = std::move(beams);

@@ -58,8 +58,11 @@ class RadioSearch {
     tuner_.climb(
         *best_, phases_,
         {tuning_->last_radio_rounds, tuning_->last_radio_gain, tuner_.work + tuning_->last_radio_work});
-    if (phases_.has_steps() && !tuner_.round_phases(*best_, phases_, tuning_->radio_work / 2))
-      return std::nullopt;
+    if (phases_.has_steps()) {
+      try_rounding(*std::move(best_));
+      best_ = std::move(best_rounded_);
+    }
+    if (!best_) return std::nullopt;
     reduction.equip(best_->radios(), pipeline_->pool);
     if (stopped()) return std::nullopt;
     return std::move(best_->state);
@@ -70,14 +73,10 @@ class RadioSearch {
   [[nodiscard]] const Network<Real>& network() const { return pipeline_->network(); }
   [[nodiscard]] bool stopped() const { return pipeline_->supervisor.stopped(); }
 
-  [[nodiscard]] bool is_tunable(Index b) const {
-    return pipeline_->policy().is_tunable() && is_optimised(at(problem().bands, b), pipeline_->policy());
-  }
-
   [[nodiscard]] std::vector<Index> tunable_bands() const {
     std::vector<Index> bands;
     for (Index b = 0; b < length(problem().bands); ++b) {
-      if (is_tunable(b)) bands.push_back(b);
+      if (is_tunable(at(problem().bands, b), pipeline_->policy())) bands.push_back(b);
     }
     return bands;
   }
@@ -101,7 +100,8 @@ class RadioSearch {
         tuner_.climb(*point, {problem(), {}}, {tuning_->radio_rounds / 4, tuning_->radio_gain, work_limit});
       radios = pipeline_->fit_radios(point->beams);
       for (Index b = 0; b < length(radios); ++b) {
-        if (!is_tunable(b)) round_phases(at(problem().bands, b), at(radios, b));
+        const Band<Real>& band = at(problem().bands, b);
+        if (!is_tunable(band, pipeline_->policy())) round_phases(band, pipeline_->policy(), at(radios, b));
       }
       point = tuner_.visit(std::move(radios), point->state, steps);
     }
@@ -112,12 +112,20 @@ class RadioSearch {
           !search_again(*point))
         break;
     }
+    // Coarse phases can undo one attempt and spare the next.
+    if (point && phases_.has_steps() && tuner_.work < tuning_->attempt_work) try_rounding(*point);
     if (!point || (best_ && !point->beats(*best_))) return false;
     const Real size_bps = point->state.size_bps;
     const bool clearly =
         !best_ || point->height(size_bps) > best_->height(size_bps) + static_cast<Real>(tuning_->radio_gain);
     best_ = std::move(point);
     return clearly;
+  }
+
+  void try_rounding(Point point) {
+    const auto wins = [&] { return !best_rounded_ || point.beats(*best_rounded_); };
+    if (wins() && tuner_.round_phases(point, phases_, tuning_->radio_work / 2) && wins())
+      best_rounded_ = std::move(point);
   }
 
   /// Looks for a better association on the point's own radios. Returns whether there was one.
@@ -161,7 +169,7 @@ class RadioSearch {
   Plan<Real> first_radios_;
   Phases<Real> phases_;
   RadioTuner<Real> tuner_;
-  std::optional<Point> best_;
+  std::optional<Point> best_, best_rounded_;
 };
 
 }  // namespace coband::detail
