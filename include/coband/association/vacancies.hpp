@@ -27,6 +27,8 @@ class Vacancies {
     for (const int n : to) --at(free_, n);
   }
 
+  [[nodiscard]] bool any_full() const { return std::find(free_.begin(), free_.end(), 0) != free_.end(); }
+
   [[nodiscard]] bool overfills(Cluster cluster) const {
     return std::any_of(cluster.begin(), cluster.end(), [&](int n) { return at(free_, n) < 0; });
   }

@@ -18,9 +18,11 @@ class BandSearch {
   BandSearch(DualIteration<Real>& iteration, Index b)
       : iteration_(&iteration),
         b_(b),
-        neighbourhood_(iteration.network(), band(),
-                       std::max(tuning().breadth, tuning().breadth_per_place * band().cluster_size),
-                       tuning().depth),
+        neighbourhood_(
+            iteration.network(), band(),
+            std::max(tuning().breadth,
+                     (tuning().breadth_per_place + (band().limits_load() ? 1 : 0)) * band().cluster_size),
+            tuning().depth),
         market_(iteration, b, neighbourhood_),
         local_search_(iteration, b, neighbourhood_),
         perturbation_(iteration, b, neighbourhood_) {}
@@ -85,12 +87,21 @@ class BandSearch {
     const double share = gap > tuning().near_ceiling ? gap / tuning().far_from_ceiling : 0;
     constexpr auto binding = static_cast<Real>(0.05);
     const bool floors_bind = (whole.marginal_weights - whole.weights).maxCoeff() > binding;
-    return std::max(std::min(most, share * share), floors_bind ? tuning().floor_effort : 0);
+    // Seats can be shared out badly even where there is no interference.
+    const double least =
+        std::max(floors_bind ? tuning().floor_effort : 0, has_full_station(state) ? tuning().room_effort : 0);
+    return std::max(std::min(most, share * share), least);
   }
 
  private:
   [[nodiscard]] const NetworkBand<Real>& band() const { return iteration_->band(b_); }
   [[nodiscard]] const Tuning& tuning() const { return iteration_->tuning(); }
+
+  bool has_full_station(const BandState<Real>& state) {
+    if (!band().limits_load()) return false;
+    vacancies_.count(band(), state.clusters);
+    return vacancies_.any_full();
+  }
 
   DualIteration<Real>* iteration_;
   Index b_;
@@ -98,6 +109,7 @@ class BandSearch {
   PowerMarket<Real> market_;
   LocalSearch<Real> local_search_;
   Perturbation<Real> perturbation_;
+  Vacancies vacancies_;
 };
 
 }  // namespace coband::detail

@@ -68,8 +68,9 @@ class LocalSearch {
     const Index usual_batch = 4 * least_batch;
     Index batch_size = pass == Pass::clusters ? users() : usual_batch;
     bool changed = false, ranked = false;
-    for (int failures = 0, trials = 0;
-         failures < tuning.patience && trials < tuning.most_trials && !iteration_->stopped(); ++trials) {
+    for (int failures = 0, trials = 0; failures < (limited_ ? tuning.room_patience : tuning.patience) &&
+                                       trials < tuning.most_trials && !iteration_->stopped();
+         ++trials) {
       if (trials >= 2 && iteration_->work() > work_limit_) break;
       if (!std::exchange(ranked, true)) rank(pass);
       choose_moves(effort, batch_size, least_batch);

@@ -38,13 +38,16 @@ struct Tuning {
   /// Trials of the smallest size that may fail before a pass ends, and all the trials that it may make.
   int patience = 4;
   int most_trials = 40;
+  /// The patience where stations may be full, as a move and its eviction are harder to predict.
+  int room_patience = 12;
   /// The work after which a descent makes only two trials in each pass, and how many times that work is added
   /// for a band that is far from its ceiling.
   double descent_work = 4e9;
   double deep_descent = 20;
 
   // Moves of clusters.
-  /// How many other stations a user considers: at least `breadth`, and so many for each place in its cluster.
+  /// How many other stations a user considers: at least `breadth`, and so many for each place in its cluster,
+  /// or one more where stations may be full.
   int breadth = 8;
   int breadth_per_place = 2;
   /// How many of its own it may leave.
@@ -75,6 +78,8 @@ struct Tuning {
   /// Multiples of the usual work: the most on a crowded band, and the least where floors bind.
   double crowded_effort = 2;
   double floor_effort = 0.2;
+  /// The least where a station is full.
+  double room_effort = 0.5;
   /// While floors are unmet, that least is this much higher, unless the band is roomy.
   double unmet_effort = 20;
   /// With fewer users than this, one cluster is so large a part of the total that the most work always pays.
