@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +28,16 @@ def run(*arguments: str | Path) -> None:
         raise UnknownMethodError(done.stderr.strip())
     if done.returncode not in (0, 3):  # 3 leaves a result whose minimum rates are unmet
         raise RuntimeError(f"coband ended with status {done.returncode}: {done.stderr.strip()}")
+
+
+def measure(*arguments: str | Path) -> tuple[float, float]:
+    """The wall time of a run in seconds, and its peak memory in megabytes."""
+    start = time.perf_counter()
+    program = os.environ["COBAND"]
+    _, status, usage = os.wait4(os.posix_spawn(program, [program, *arguments], os.environ), 0)
+    if status != 0:
+        raise RuntimeError(f"coband ended with status {os.waitstatus_to_exitcode(status)}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
 def generate(scenario: Path, seed: int) -> Problem:

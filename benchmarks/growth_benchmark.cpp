@@ -43,6 +43,19 @@ void growth_of_corridor(benchmark::State& state) {
 }
 BENCHMARK(growth_of_corridor)->Arg(24)->Arg(48)->Arg(120)->Apply(on_the_wall_clock);
 
+/// The second argument is the threads.
+void growth_in_subcarriers(benchmark::State& state, bool hybrid) {
+  const CellFree flat{.users = 40, .stations = 8, .antennas = 16, .cluster_size = 2};
+  const auto wide = networks::with_subcarriers(flat, static_cast<int>(state.range(0)));
+  solve(state, (hybrid ? networks::with_chains(wide, 10) : wide)(1), state.range(1));
+}
+BENCHMARK_CAPTURE(growth_in_subcarriers, digital, false)
+    ->ArgsProduct({{16, 160}, {1, 2}})
+    ->Apply(on_the_wall_clock);
+BENCHMARK_CAPTURE(growth_in_subcarriers, hybrid, true)
+    ->ArgsProduct({{16, 160}, {1, 2}})
+    ->Apply(on_the_wall_clock);
+
 void threads_cell_free_200(benchmark::State& state) {
   solve(state, CellFree{.users = 200}(1), state.range(0));
 }

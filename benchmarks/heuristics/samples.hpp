@@ -29,6 +29,8 @@ inline std::vector<Sample> samples() {
                                 .cluster_size = 2,
                                 .highest_snr_db = 25,
                                 .snr_spread_db = 20};
+  const CellFree large_arrays{.users = 16, .stations = 4, .antennas = 32, .cluster_size = 2};
+  const CellFree small_cells{.users = 6, .stations = 4, .cluster_size = 2};
   return {
       {"corridor", drops_of(corridor(12)), 20},
       {"partially connected corridor", drops_of(partially_connected(corridor(12))), 10},
@@ -41,6 +43,11 @@ inline std::vector<Sample> samples() {
       {"crowded stations", crowded, 2},
       {"20 links", interference(20), 4},
       {"crowded with floors", with_min_rate(crowded_evenly, 0.7), 2},
+      {"corridor with room for 2", with_room(drops_of(corridor(12)), 2), 4},
+      {"6 chains", with_chains(large_arrays, 6), 4},
+      {"6 chains, 2-bit phases", with_chains(large_arrays, 6, 2), 4},
+      {"2 streams, max-min", with_objective(with_subcarriers(small_cells, 2, 2), coband::Objective::max_min),
+       2},
   };
 }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <numbers>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -116,6 +118,60 @@ struct CellFree {
     return edges == Edges::wrapped ? std::min(direct_m, side_m() - direct_m) : direct_m;
   }
 };
+
+/// Gives each link four taps of equal power in place of its flat fading, seen on so many subcarriers.
+inline Family with_subcarriers(Family family, int subcarriers, int receive_antennas = 1) {
+  return [family = std::move(family), subcarriers, receive_antennas](std::uint64_t seed) {
+    constexpr int taps = 4;
+    coband::Problem<> problem = family(seed);
+    coband::Band<>& band = problem.bands.front();
+    const Index columns = band.users() * receive_antennas;
+    coband::Random random = coband::Random(seed).fork("taps");
+    for (auto& channels : band.channels) {
+      coband::ComplexMatrix<double> wide =
+          coband::ComplexMatrix<double>::Zero(channels.rows(), subcarriers * columns);
+      for (Index i = 0; i < taps * channels.rows() * columns; ++i) {
+        const Index tap = i % taps, m = i / taps % channels.rows(), j = i / taps / channels.rows();
+        const auto gain = channels.col(j / receive_antennas).norm() * random.complex_normal() /
+                          std::sqrt(static_cast<double>(taps * channels.rows()));
+        for (Index s = 0; s < subcarriers; ++s)
+          wide(m, s * columns + j) +=
+              gain * std::polar(1.0, -2 * std::numbers::pi * static_cast<double>(s * tap) / subcarriers);
+      }
+      channels = std::move(wide);
+    }
+    band.subcarriers = subcarriers;
+    band.receive_antennas = band.streams = receive_antennas;
+    return problem;
+  };
+}
+
+inline Family with_chains(Family family, int chains, std::optional<int> phase_bits = {}) {
+  return [family = std::move(family), chains, phase_bits](std::uint64_t seed) {
+    coband::Problem<> problem = family(seed);
+    coband::Band<>& band = problem.bands.front();
+    band.architecture = coband::Architecture::fully_connected;
+    band.rf_chains.setConstant(band.stations(), chains);
+    band.phase_bits = phase_bits;
+    return problem;
+  };
+}
+
+inline Family with_room(Family family, int users) {
+  return [family = std::move(family), users](std::uint64_t seed) {
+    coband::Problem<> problem = family(seed);
+    for (coband::Band<>& band : problem.bands) band.max_users.setConstant(band.stations(), users);
+    return problem;
+  };
+}
+
+inline Family with_objective(Family family, coband::Objective objective) {
+  return [family = std::move(family), objective](std::uint64_t seed) {
+    coband::Problem<> problem = family(seed);
+    problem.objective = objective;
+    return problem;
+  };
+}
 
 /// Rayleigh links whose mean SNRs are uniform in decibels, with weights log-uniform about 1.
 struct Rayleigh {

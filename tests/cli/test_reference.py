@@ -125,6 +125,28 @@ def test_selection_floors_and_cell_free_networks_reach_the_reference(objective_s
     assert np.mean(list(found.values())) >= 0.99 and min(found.values()) >= 0.97, found
 
 
+REAL_RADIOS = ("full_", "uncertain", "chains", "subarrays", "coarse_", "capped", "ofdm", "mimo", "everything")
+
+
+def test_real_radios_beat_the_reference(objective_shares):
+    found = objective_shares("networks/reference.tsv", (*REAL_RADIOS, "proportional_", "city_"))
+    assert len(found) == 13
+    assert np.mean(list(found.values())) >= 1.02 and min(found.values()) >= 0.99, found
+
+
+def test_max_min_reaches_the_reference(objective_shares):
+    found = objective_shares("networks/reference.tsv", "max_min")
+    assert len(found) == 2 and min(found.values()) >= 0.995, found
+
+
+def test_optimised_subarrays_beat_the_papers(shares):
+    # The other drops of this kind have their analog stage folded into the channels.
+    found = np.append(
+        shares(("partial",), "--analog", "optimised")[0], shares(("small_partial",), "--analog", "optimised")
+    )
+    assert found.mean() >= 1.13 and found.min() >= 1.10, found
+
+
 @pytest.fixture
 def interference_shares(solve, verifier, test_data):
     """For each number of users, the verified sum rates as shares of the proven optima."""
