@@ -221,21 +221,24 @@ class DualIteration {
   /// `BandIteration::update` on all bands side by side, since a user's boost serves them all.
   void update_with_targets() {
     const Vector<Real>& target_bps = goal_.targets_bps(state_, margin_);
-    const auto choose = [&](LinkSide side) {
+    const auto choose = [&](LinkSide side, bool adapt_boosts) {
       for (Index b = 0; b < bands(); ++b)
         iteration(b).find_free_powers(at(state_.bands, b), goal_.worth(state_, b), side);
-      control_.spend(state_, side, target_bps, goal_.is_max_min());
+      if (adapt_boosts) return control_.spend(state_, side, target_bps, goal_.is_max_min());
+      for (Index b = 0; b < bands(); ++b) iteration(b).spend(at(state_.bands, b), side, &state_.boost);
     };
     for (Index b = 0; b < bands(); ++b) iteration(b).price_idle_stations(at(state_.bands, b));
-    choose(LinkSide::down);
+    choose(LinkSide::down, true);
     for (Index b = 0; b < bands(); ++b) {
       BandState<Real>& band = at(state_.bands, b);
       if (goal_.is_max_min()) iteration(b).record_rates(band, state_.marginal_weights, nullptr);
       if (!goal_.is_max_min()) iteration(b).record_rates(band, state_.weights, &state_.boost);
       iteration(b).price_power(band);
     }
-    choose(LinkSide::down);
-    choose(LinkSide::up);
+    // New prices of power barely move the boosts of minimum rates, and finding them again takes a fifth
+    // longer.
+    choose(LinkSide::down, goal_.is_max_min());
+    choose(LinkSide::up, true);
     for (Index b = 0; b < bands(); ++b)
       iteration(b).price_interference(at(state_.bands, b), tuning_->dormancy, &target_bps);
   }
