@@ -21,6 +21,7 @@ LAYERS = [
     "association",
     "mmse",
     "duality",
+    "bound",
     "fractional",
     "solvers",
     "scenario",

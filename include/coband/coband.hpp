@@ -4,6 +4,7 @@
 // (conic/model.hpp) and comparisons (scenario/monte_carlo.hpp) are included apart, to keep this quick to
 // compile.
 
+#include "coband/bound/upper_bound.hpp"
 #include "coband/channel/absorption.hpp"
 #include "coband/network/audit.hpp"
 #include "coband/scenario/corridor.hpp"

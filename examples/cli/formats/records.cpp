@@ -106,6 +106,12 @@ Record outcome_record(std::string_view method, Objective objective, const Alloca
                 real_field("seconds", allocation.seconds)};
   if (objective != Objective::sum_rate)
     record.push_back({"users_left_out", list_of(whole, allocation.users_left_out)});
+  if (allocation.upper_bound_bps)
+    record.push_back(real_field("upper_bound_bps", *allocation.upper_bound_bps));
+  if (allocation.upper_bound_bps || allocation.status != Status::solved) {
+    record.push_back({"proved_infeasible", single(truth, allocation.proved_infeasible ? 1 : 0)});
+    record.push_back({"users_in_proof", list_of(whole, allocation.users_in_proof)});
+  }
   return record;
 }
 
@@ -163,6 +169,10 @@ Allocation<> summarise(const std::vector<Allocation<>>& windows) {
   for (const Allocation<>& window : windows) {
     users_short.insert(window.users_short.begin(), window.users_short.end());
     users_left_out.insert(window.users_left_out.begin(), window.users_left_out.end());
+    if (window.proved_infeasible && !summary.proved_infeasible) {
+      summary.proved_infeasible = true;
+      summary.users_in_proof = window.users_in_proof;
+    }
     summary.converged = summary.converged && window.converged;
     summary.iterations += window.iterations;
     summary.seconds += window.seconds;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "coband/bound/upper_bound.hpp"
 #include "coband/solvers/front.hpp"
 #include "coband/solvers/make_method.hpp"
 
@@ -17,6 +18,13 @@ namespace coband::cli {
 
 std::unique_ptr<Method<>> compiled_method(const MethodOptions& options) {
   return make_method(options);
+}
+
+void prove(const Problem<>& problem, Allocation<>& allocation, const MethodOptions& options,
+           const Control& control, bool with_bound) {
+  const BoundOptions chosen{.analog = options.analog, .threads = options.threads};
+  with_bound ? certify(problem, allocation, chosen, control)
+             : prove_infeasible(problem, allocation, chosen, control);
 }
 
 std::vector<PricedAllocation> sweep_handover_price(const Problem<>& problem, Method<>& method,

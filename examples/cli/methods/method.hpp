@@ -23,6 +23,10 @@ inline constexpr NameList<2> enum_names<PowerModel>{"exact", "approximate"};
 /// The library's `make_method`, compiled once for the whole command.
 std::unique_ptr<Method<>> compiled_method(const MethodOptions& options);
 
+/// The library's `certify`, or without `with_bound` only its `prove_infeasible`.
+void prove(const Problem<>& problem, Allocation<>& allocation, const MethodOptions& options,
+           const Control& control, bool with_bound);
+
 /// A handover price in bit/s, and the allocation that it leads to.
 using PricedAllocation = std::pair<double, Allocation<>>;
 

@@ -49,6 +49,7 @@ void add_method_flags(CLI::App& parser, Job& job) {
   add_choice(parser, "--handover", method.handover, "What the optimiser is told about handovers");
   add_choice(parser, "--analog", method.analog,
              "The analog stage, by default optimised only on a band that is wide or has rf_chains");
+  parser.add_flag("--bound", job.bound, "Prove how far from the optimum the answer is, at most");
   parser.add_flag("--refine", method.refine, "Follow the method with the cluster search");
   parser
       .add_option(

@@ -72,7 +72,7 @@ void drop_beams(Allocation<>& allocation) {
 }
 
 std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
-                                        const Control& control, bool keep_beams) {
+                                        const Control& control, bool keep_beams, const WindowVisitor& visit) {
   std::vector<Allocation<>> windows;
   for (int window = 0; window <= last; ++window) {
     Allocation<> allocation = input.corridor
@@ -82,7 +82,10 @@ std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& 
       Rates<>& rates = allocation;
       rates = evaluate(window == 0 ? input.start : window_after(input, window, windows.back()), allocation);
       allocation.status = rates.users_short.empty() ? Status::solved : Status::min_rate_unmet;
+      allocation.proved_infeasible = false;  // of the estimate
+      allocation.users_in_proof.clear();
     }
+    if (visit) visit(window == 0 ? input.start : window_after(input, window, windows.back()), allocation);
     if (!keep_beams) drop_beams(allocation);
     windows.push_back(std::move(allocation));
   }

@@ -36,8 +36,12 @@ Problem<> window_after(const Input& input, int window, const Allocation<>& befor
 
 void drop_beams(Allocation<>& allocation);
 
+/// Gets a window's true problem and its allocation, while that still has its beams.
+using WindowVisitor = std::function<void(const Problem<>&, Allocation<>&)>;
+
 /// Solves windows 0 to `last`. Each allocation is scored on the true channels, whatever the optimiser saw.
 std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
-                                        const Control& control, bool keep_beams);
+                                        const Control& control, bool keep_beams,
+                                        const WindowVisitor& visit = {});
 
 }  // namespace coband::cli

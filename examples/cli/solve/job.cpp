@@ -71,8 +71,16 @@ auto on_input(const Job& job, const Input& input, Work work) {
 std::vector<Allocation<>> solve_all(const Job& job, const Input& input, const MethodOptions& options,
                                     bool keep_beams) {
   const auto method = compiled_method(options);
+  const auto add_proofs = [&](const Problem<>& problem, Allocation<>& allocation) {
+    // A bound that was asked for gets a time limit of its own.
+    const double limit_s =
+        job.bound ? job.time_limit_s : std::max(0.0, job.time_limit_s - allocation.seconds);
+    prove(problem, allocation, options, {.time_limit_s = limit_s}, job.bound);
+  };
+  const bool proves = job.bound || (input.start.min_rate_bps.array() > 0).any();
   return on_input(job, input, [&] {
-    return solve_windows(input, input.last_window(), *method, {.time_limit_s = job.time_limit_s}, keep_beams);
+    return solve_windows(input, input.last_window(), *method, {.time_limit_s = job.time_limit_s}, keep_beams,
+                         proves ? add_proofs : WindowVisitor{});
   });
 }
 
@@ -142,6 +150,8 @@ Exit status_of(const Allocation<>& outcome) {
 Exit solve_front(const Job& job, const Input& input) {
   if (!has_handovers(input))
     throw InputError(job.input, "--front needs a previous_association, or a scenario whose users move");
+  if (job.bound)
+    throw InputError("--bound", "cannot go with --front, whose points each have another objective");
   if (job.method.handover == Handover::ignore)
     throw InputError("--front", "sweeps the price that --handover ignore leaves out");
   const auto method = compiled_method(job.method);
@@ -152,7 +162,8 @@ Exit solve_front(const Job& job, const Input& input) {
                                 control);
   });
 
-  const Allocation<>& best = front.back().second;
+  Allocation<>& best = front.back().second;
+  if (!input.corridor) prove(input.start, best, job.method, control, false);
   const Objective objective = input.start.objective;
   const bool fair = objective != Objective::sum_rate;
   const auto height_bps = [&](const PricedAllocation& point) {

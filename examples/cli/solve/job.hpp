@@ -19,6 +19,7 @@ struct Job {
   std::uint64_t seed = 1;
   MethodOptions method{};
   double time_limit_s = std::numeric_limits<double>::infinity();
+  bool bound = false;
   bool front = false;
   bool no_beams = false;
   bool quiet = false;

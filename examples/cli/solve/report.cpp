@@ -41,8 +41,18 @@ std::string remark_on(const Allocation<>& allocation, Objective objective) {
     remarks.push_back(counted(std::ssize(allocation.users_short), "user") + " short");
   if (objective != Objective::sum_rate && !allocation.users_left_out.empty())
     remarks.push_back(counted(std::ssize(allocation.users_left_out), "user") + " left out");
+  if (allocation.proved_infeasible) remarks.emplace_back("minimums proved out of reach");
   if (!allocation.converged) remarks.emplace_back("stopped at a limit");
   return joined(remarks);
+}
+
+/// By how much the optimum may lie above the answer, as a share of the bound. It is rounded up, as a proof
+/// is.
+std::string gap_of(const Allocation<>& allocation) {
+  if (!allocation.upper_bound_bps) return "";
+  const double bound_bps = *allocation.upper_bound_bps, gap_bps = bound_bps - allocation.objective_bps;
+  if (!(bound_bps > 0)) return gap_bps == 0 ? "0.00" : "-";
+  return fixed(std::ceil(1e4 * gap_bps / bound_bps) / 100, 2);
 }
 
 /// A phrase for each key that departs from the plain model.
@@ -161,26 +171,36 @@ void print_outcomes(const std::string& heading, const std::vector<std::string>& 
                     const std::vector<Allocation<>>& allocations, Objective objective, bool handovers) {
   double largest_bps = 0;
   double largest_objective_bps = 0;
+  bool bounded = false;
+  bool plain_sum = objective == Objective::sum_rate;
   for (const Allocation<>& allocation : allocations) {
     largest_bps = std::max(largest_bps, allocation.sum_rate_bps);
     largest_objective_bps = std::max(largest_objective_bps, std::abs(allocation.objective_bps));
+    if (!allocation.upper_bound_bps) continue;
+    bounded = true;
+    plain_sum =
+        plain_sum && std::abs(allocation.objective_bps - allocation.sum_rate_bps) <= 1e-9 * largest_bps;
   }
   const RateUnit unit(largest_bps);
   const RateUnit objective_unit(largest_objective_bps == 0 ? largest_bps : largest_objective_bps);
   Rows rows{{heading, objective_unit.heading("objective"), unit.heading("sum rate"),
-             unit.heading("worst user"), "handovers", "time (ms)"}};
+             unit.heading("worst user"), "handovers", objective_unit.heading("bound"), "gap (%)",
+             "time (ms)"}};
   for (std::size_t i = 0; i < names.size(); ++i) {
     const Allocation<>& allocation = allocations[i];
-    rows.push_back({names[i], objective_unit.cell(allocation.objective_bps),
-                    unit.cell(allocation.sum_rate_bps), unit.cell(allocation.rate_bps.minCoeff()),
-                    std::to_string(allocation.handovers), fixed(1000 * allocation.seconds, 2),
-                    remark_on(allocation, objective)});
+    rows.push_back(
+        {names[i], objective_unit.cell(allocation.objective_bps), unit.cell(allocation.sum_rate_bps),
+         unit.cell(allocation.rate_bps.minCoeff()), std::to_string(allocation.handovers),
+         allocation.upper_bound_bps ? objective_unit.cell(*allocation.upper_bound_bps) : "",
+         gap_of(allocation), fixed(1000 * allocation.seconds, 2), remark_on(allocation, objective)});
   }
   constexpr int objective_column = 1;
   constexpr int handover_column = 4;
+  constexpr int bound_column = 5;
   for (auto& row : rows) {
+    if (!bounded) row.erase(row.begin() + bound_column, row.begin() + bound_column + 2);
     if (!handovers) row.erase(row.begin() + handover_column);
-    if (objective == Objective::sum_rate) row.erase(row.begin() + objective_column);
+    if (plain_sum) row.erase(row.begin() + objective_column);
   }
   print_table(rows);
 }
@@ -211,6 +231,12 @@ void print_users_left_out(const Problem<>& problem, const Allocation<>& allocati
 void print_shortfall(const Allocation<>& allocation) {
   std::cerr << "coband: minimum rates not met; users who fall short:";
   for (const Index user : allocation.users_short) std::cerr << ' ' << user;
+  if (!allocation.proved_infeasible) {
+    std::cerr << "\ncoband: no proof was found that they are out of reach\n";
+    return;
+  }
+  std::cerr << "\ncoband: they are proved out of reach, whatever the others get; users in the proof:";
+  for (const Index user : allocation.users_in_proof) std::cerr << ' ' << user;
   std::cerr << '\n';
 }
 

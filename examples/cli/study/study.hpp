@@ -41,7 +41,7 @@ inline constexpr std::string_view user_rate_column = "user_rate_bps";
 inline constexpr std::string_view user_rate_figure = "user_rate";
 
 template <>
-inline constexpr NameList<2> enum_names<Score>{"delivered", "claimed"};
+inline constexpr NameList<3> enum_names<Score>{"delivered", "claimed", "bound"};
 
 /// What varies along the x axis.
 struct Sweep {

@@ -81,7 +81,8 @@ Variant read_variant(const Setting& table, std::size_t index) {
   read_style("dash", variant.dash);
   if (const Setting* score = table.find("score")) variant.score = score->as<Score>();
   const Setting* name = table.find("name");
-  variant.name = name != nullptr ? read_caption(*name) : std::string(name_of(variant.method.name));
+  variant.name = variant.score == Score::bound ? "bound" : name_of(variant.method.name);
+  if (name != nullptr) variant.name = read_caption(*name);
   if (name != nullptr && variant.name.empty()) name->reject("must not be empty");
   return variant;
 }
@@ -255,6 +256,10 @@ Study parse_study(std::string_view text, const Setting& overrides) {
   if (const Setting* kept = file.find("user_rates")) {
     study.user_rates = kept->as_flag();
     if (study.user_rates && study.sweep.of_steps) kept->reject("cannot go with a sweep of steps");
+    for (const Variant& variant : study.variants) {
+      if (study.user_rates && variant.score == Score::bound)
+        kept->reject("cannot go with a bound, which gives no user a rate");
+    }
   }
   read_figures(file.find("figures"), study);
   study.corridors = build_corridors(study);

@@ -51,8 +51,10 @@ TaskResult run_task(const Study& study, Task task) {
   };
   try {
     TracedMethod solver{compiled_method(variant.method), study.sweep.of_steps};
-    const DropRecord record = record_drop(
-        study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver, variant.score);
+    const DropRecord record =
+        record_drop(study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver,
+                    variant.score, {.analog = variant.method.analog});
+    if (variant.score == Score::bound) solver.steps.clear();  // so that it is a level line
     if (study.sweep.of_steps) return outcomes_by_step(study.sweep, record.outcome, solver.steps);
     TaskResult result{{record.outcome}, {record.rate_bps.begin(), record.rate_bps.end()}};
     result.user_rates_bps.resize(rates_per_task(study));

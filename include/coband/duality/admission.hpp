@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <functional>
 #include <vector>
 
 #include "coband/duality/dual_iteration.hpp"
+#include "coband/network/guarantees.hpp"
 
 // What to do about minimum rates that cannot all be met. Balancing leaves everybody short, so some users give
 // up their floors, and in return get a weight so high that they take all that the other floors leave.
@@ -25,20 +25,11 @@ void release_floor(DualIteration<Real>& iteration, Index user) {
 /// Releases the users that would fall short even with their strongest stations to themselves.
 template <std::floating_point Real>
 void release_hopeless_floors(DualIteration<Real>& iteration) {
-  std::vector<Real> snrs;
   for (Index k = 0; k < iteration.network().users(); ++k) {
     if (!(iteration.state().floor_bps(k) > 0)) continue;
     Real most_bps = 0;
-    for (const auto& band : iteration.network().bands) {
-      snrs.clear();
-      for (Index n = 0; n < band.stations(); ++n)
-        snrs.push_back(band.allowed(n, k) ? band.best_snr(n, k) : 0);
-      std::partial_sort(snrs.begin(), snrs.begin() + band.cluster_size, snrs.end(), std::greater<>{});
-      Real amplitude = 0;
-      for (Index i = 0; i < band.cluster_size; ++i) amplitude += std::sqrt(at(snrs, i));
-      most_bps += static_cast<Real>(band.streams_per_user * length(band.carriers)) * band.bps_per_nat() *
-                  band.carried_nats(amplitude * amplitude);
-    }
+    for (const auto& band : iteration.network().bands)
+      most_bps += most_bps_alone(band, band.has_combiners ? band.raw_snr : band.link_snr, k);
     if (most_bps < iteration.state().floor_bps(k) * (1 - constraint_tolerance<Real>))
       release_floor(iteration, k);
   }

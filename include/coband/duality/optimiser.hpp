@@ -36,6 +36,9 @@ class Optimiser {
     open_bands_.reserve(searches_.size());
   }
 
+  /// Looks for a proof that the minimum rates are out of reach. If it finds one, the search is cut short.
+  std::function<bool()> disprove_floors;
+
   [[nodiscard]] DualIteration<Real>& iteration() { return iteration_; }
 
   [[nodiscard]] Choice strongest() const {
@@ -60,7 +63,9 @@ class Optimiser {
     const bool improved = start_well(first);
     std::optional<NetworkState<Real>> plain_start;
     if (!improved) plain_start = iteration_.state();
+    if (iteration_.state().attainment < NetworkState<Real>::nearly_met && gives_up_floors()) return;
     descend(Effort::thorough);
+    if (gives_up_floors()) return;
     challenge(first, plain_start);
     if (charged) challenge(strongest(), std::nullopt);
     explore();
@@ -113,7 +118,7 @@ class Optimiser {
     }
     settle_start();
     descend(Effort::quick);
-    if (!iteration_.state().floors_met) explore();
+    if (!gives_up_floors() && !iteration_.state().floors_met) explore();
   }
 
   /// Local search on each band, and again while that brings floors nearer. Returns whether anything changed.
@@ -198,6 +203,15 @@ class Optimiser {
   }
 
  private:
+  /// Whether the floors are proved out of reach. It then settles for those that fit.
+  bool gives_up_floors() {
+    const auto& merit = iteration_.best_merit();
+    if (!merit || merit->shortfall == 0 || iteration_.stopped() || !disprove_floors || !disprove_floors())
+      return false;
+    if (admit()) descend(Effort::quick);
+    return true;
+  }
+
   void converge_fully() {
     finished_ = iteration_.converge(static_cast<Real>(options_.tolerance), options_.max_steps);
   }

@@ -56,9 +56,12 @@ struct Allocation : Rates<Real> {
   Status status = Status::solved;
   bool converged = true;  ///< False if a limit, or the callback, ended the search.
   int iterations = 0;
-  double seconds = 0;             ///< From channels in memory to F and w.
-  std::vector<Progress> trace{};  ///< Every step of the fractional-programming methods.
-  std::optional<double> gap{};    ///< Branch and bound only: the relative gap left in its last step.
+  double seconds = 0;                     ///< From channels in memory to F and w.
+  std::vector<Progress> trace{};          ///< Every step of the fractional-programming methods.
+  std::optional<double> gap{};            ///< Branch and bound only: the relative gap left in its last step.
+  std::optional<Real> upper_bound_bps{};  ///< On the objective of any allocation. `certify` fills it in.
+  bool proved_infeasible = false;         ///< Whether the minimum rates are proved out of reach.
+  std::vector<Index> users_in_proof{};  ///< Those whose minimums cannot all be met, whatever the others get.
 };
 
 namespace detail {

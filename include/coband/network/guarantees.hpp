@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
+#include <functional>
 #include <numeric>
 #include <tuple>
 #include <vector>
@@ -27,11 +29,24 @@ Real bps_alone(const NetworkBand<Real>& band, Index station, Index user) {
              : 0;
 }
 
+/// No user gets more than with its strongest stations' whole budgets on every stream. `snr` is stations ×
+/// users.
+template <std::floating_point Real>
+Real most_bps_alone(const NetworkBand<Real>& band, const Matrix<Real>& snr, Index user) {
+  std::vector<Real> snrs;
+  for (Index n = 0; n < band.stations(); ++n) snrs.push_back(can_carry(band, n, user) ? snr(n, user) : 0);
+  std::partial_sort(snrs.begin(), snrs.begin() + band.cluster_size, snrs.end(), std::greater<>{});
+  Real amplitude = 0;
+  for (Index i = 0; i < band.cluster_size; ++i) amplitude += std::sqrt(at(snrs, i));
+  return static_cast<Real>(band.streams_per_user * length(band.carriers)) * band.bps_per_nat() *
+         band.carried_nats(amplitude * amplitude);
+}
+
 /// Finds a band with a seat for as many as can be of the users who must be served: first those with a minimum
 /// rate, then those whom a fair objective counts, the strongest first. The objective stops counting the rest.
-
+/// If there are any, it returns some users who must be served, and provably cannot all be.
 template <std::floating_point Real>
-void guarantee_seats(Network<Real>& network) {
+std::vector<Index> guarantee_seats(Network<Real>& network) {
   struct Place {
     Index band = 0, station = 0;
   };
@@ -67,6 +82,7 @@ void guarantee_seats(Network<Real>& network) {
   };
   std::sort(waiting.begin(), waiting.end(), [&](Index a, Index b) { return priority(a) > priority(b); });
 
+  std::vector<Index> crowd;
   for (const Index k : waiting) {
     std::vector<int> options;
     for (int p = 0; p < length(places); ++p) {
@@ -79,13 +95,20 @@ void guarantee_seats(Network<Real>& network) {
                         -p);
     };
     std::sort(options.begin(), options.end(), [&](int a, int b) { return merit(a) > merit(b); });
-    if (!seats.demand(k, options) && utility.is_fair()) utility.weights(k) = 0;
+    if (seats.demand(k, options)) continue;
+    if (utility.is_fair()) utility.weights(k) = 0;
+    if (!crowd.empty()) continue;
+    crowd = seats.rivals_for(options);
+    std::erase_if(crowd, [&](Index j) { return at(keeps, j); });
+    crowd.push_back(k);
+    std::sort(crowd.begin(), crowd.end());
   }
   utility.settle_objective();
   seats.for_each([&](Index k, int p) {
     if (!at(keeps, k)) at(network.bands, at(places, p).band).guaranteed.push_back(k);
   });
   for (NetworkBand<Real>& band : network.bands) std::reverse(band.guaranteed.begin(), band.guaranteed.end());
+  return crowd;
 }
 
 }  // namespace coband::detail

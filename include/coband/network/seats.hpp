@@ -47,6 +47,21 @@ class Seats {
     return false;
   }
 
+  /// The users at these stations, at their other options, and so on. After a demand has failed, they fill all
+  /// the seats that they and it could take.
+  [[nodiscard]] std::vector<Index> rivals_for(std::vector<int> stations) const {
+    std::vector<Index> users;
+    for (Index opened = 0; opened < length(stations); ++opened) {
+      for (const Index d : at(occupants_, at(stations, opened))) {
+        users.push_back(at(demands_, d).user);
+        for (const int n : at(demands_, d).options) {
+          if (std::find(stations.begin(), stations.end(), n) == stations.end()) stations.push_back(n);
+        }
+      }
+    }
+    return users;
+  }
+
   [[nodiscard]] bool has_room(Index station) const {
     return length(at(occupants_, station)) < at(room_, station);
   }

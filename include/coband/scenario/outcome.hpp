@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "coband/bound/upper_bound.hpp"
 #include "coband/network/rates.hpp"
 #include "coband/network/solver.hpp"
 #include "coband/scenario/corridor.hpp"
@@ -30,6 +31,10 @@ using Metric = double Outcome::*;
 enum class Score {
   delivered,  ///< The true ones.
   claimed,    ///< The estimate that the solver was shown, with any error that it was told of.
+  /// No beams: the rates and the objective are upper bounds on the true channels, whether or not minimum
+  /// rates are met, and `min_rate_missed` says whether those are proved out of reach. The solver only
+  /// supplies each window's previous association.
+  bound,
 };
 
 struct DropRecord {
@@ -52,13 +57,41 @@ Problem<Real> following(Problem<Real> problem, const Allocation<Real>& previous)
   return problem;
 }
 
+inline Outcome outcome_of(const Rates<>& rates) {
+  return {rates.sum_rate_bps, rates.rate_bps.minCoeff(), rates.objective_bps,
+          static_cast<double>(rates.handovers), rates.users_short.empty() ? 0.0 : 1.0};
+}
+
+/// Replaces an outcome's rates by their bounds: see `Score::bound`.
+template <SolverScalar Real>
+void bound_outcome(Problem<Real> problem, Allocation<Real> allocation, const BoundOptions& options,
+                   Outcome& outcome) {
+  allocation.proved_infeasible = false;  // the solver's proof may be of an estimate
+  prove_infeasible(problem, allocation, options);
+  outcome.min_rate_missed = allocation.proved_infeasible ? 1 : 0;
+  problem.min_rate_bps.resize(0);
+  const auto bound_bps = [&] {
+    certify(problem, allocation, options);
+    return static_cast<double>(*allocation.upper_bound_bps);
+  };
+  outcome.objective_bps = bound_bps();
+  const bool plain = problem.objective == Objective::sum_rate && problem.handover_price_bps == 0 &&
+                     problem.weights.isOnes(0);
+  problem.weights.resize(0);
+  problem.handover_price_bps = 0;
+  problem.objective = Objective::sum_rate;
+  outcome.sum_rate_bps = plain ? outcome.objective_bps : bound_bps();
+  problem.objective = Objective::max_min;
+  outcome.worst_rate_bps = bound_bps();
+}
+
 }  // namespace detail
 
 /// Runs a solver through every window of one drop. It is shown the corridor's `estimate` and its own last
 /// association. Rates are recomputed from its beams, whatever it reports itself.
 template <Solver Method>
 DropRecord record_drop(const Corridor& corridor, std::uint64_t seed, Method& solver,
-                       Score score = Score::delivered) {
+                       Score score = Score::delivered, const BoundOptions& bound = {}) {
   validate(corridor);
   const double share = 1.0 / std::max(1, corridor.windows());
   DropRecord record{.rate_bps = Vector<double>::Zero(corridor.user_count())};
@@ -68,15 +101,17 @@ DropRecord record_drop(const Corridor& corridor, std::uint64_t seed, Method& sol
     Problem<> problem = detail::following(corridor.estimate(seed, window), previous);
     Allocation<> allocation = solver.solve(problem);
     if (window > 0 || corridor.windows() == 0) {
-      if (score == Score::delivered && !corridor.estimate_is_exact())
+      if (score != Score::claimed && !corridor.estimate_is_exact())
         problem = detail::following(corridor.draw(seed, window), previous);
-      const Rates<> rates = evaluate(problem, allocation);
-      record.rate_bps += share * rates.rate_bps;
-      outcome.sum_rate_bps += share * rates.sum_rate_bps;
-      outcome.worst_rate_bps += share * rates.rate_bps.minCoeff();
-      outcome.objective_bps += share * rates.objective_bps;
-      outcome.handovers += rates.handovers;
-      if (!rates.users_short.empty()) outcome.min_rate_missed = 1;
+      detail::set_rates(allocation, evaluate(problem, allocation));
+      Outcome now = detail::outcome_of(allocation);
+      if (score == Score::bound) detail::bound_outcome(std::move(problem), allocation, bound, now);
+      record.rate_bps += share * allocation.rate_bps;
+      outcome.sum_rate_bps += share * now.sum_rate_bps;
+      outcome.worst_rate_bps += share * now.worst_rate_bps;
+      outcome.objective_bps += share * now.objective_bps;
+      outcome.handovers += now.handovers;
+      outcome.min_rate_missed = std::max(outcome.min_rate_missed, now.min_rate_missed);
       if (!allocation.converged) outcome.unconverged = 1;
     }
     previous = std::move(allocation);

@@ -22,8 +22,9 @@ class DualitySolver {
       : options_(detail::validated(options)), analog_(std::move(analog)) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control = {}) const {
-    return detail::optimise(problem, control, options_, analog_,
-                            {[](Optimiser& optimiser) { optimiser.search(); }});
+    return detail::optimise(
+        problem, control, options_, analog_,
+        {.find_association = [](Optimiser& optimiser) { optimiser.search(); }, .seeks_proof = true});
   }
 
   /// Runs the cluster search from another method's association, and returns the better of the two answers.
@@ -75,7 +76,7 @@ class DualitySolver {
       }
     };
     return detail::optimise(problem, control, options_, analog_,
-                            {.find_association = search, .prices = &prices});
+                            {.find_association = search, .prices = &prices, .seeks_proof = true});
   }
 
   DualityOptions options_;

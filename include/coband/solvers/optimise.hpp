@@ -17,6 +17,7 @@ struct Recipe {
   std::function<void(Optimiser<Real>&)> find_association;
   bool keeps_association = false;               ///< Whether later stages must leave it as it is.
   std::vector<Prices<Real>>* prices = nullptr;  ///< Where to leave the answer's prices, if anywhere.
+  bool seeks_proof = false;                     ///< That minimum rates which it misses are out of reach.
 };
 
 /// The last stage of a solve. Returns the best plan met.
@@ -41,6 +42,12 @@ Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, 
   if (supervisor.interrupted()) return pipeline.finish(std::nullopt);
   std::optional<Optimiser<Real>> optimiser(std::in_place, pipeline.network(), supervisor, pipeline.pool,
                                            options, tuning);
+  // About a twentieth of a second for a small network, and as long again as the search so far for a large
+  // one.
+  const auto disprove = [&] {
+    return pipeline.disprove_min_rates(std::max(1e8, optimiser->iteration().work()));
+  };
+  if (recipe.seeks_proof) optimiser->disprove_floors = disprove;
   recipe.find_association(*optimiser);
   if (!pipeline.waits_for_beams() && !pipeline.network().has_combiners())
     return pipeline.finish_plan(finish(*optimiser, recipe));
@@ -54,7 +61,7 @@ Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, 
   if (const std::optional<NetworkState<Real>> tuned = search.run(start)) {
     optimiser.emplace(pipeline.network(), supervisor, pipeline.pool, options, tuning);
     optimiser->resume(*tuned);
-    if (!recipe.keeps_association && !optimiser->iteration().state().floors_met) {
+    if (!recipe.keeps_association && !optimiser->iteration().state().floors_met && !pipeline.is_disproved()) {
       optimiser->descend(Effort::thorough);
       optimiser->explore();
     }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "coband/association/strongest.hpp"
+#include "coband/bound/relaxation.hpp"
 #include "coband/network/reduction.hpp"
 
 namespace coband::detail {
@@ -38,6 +39,19 @@ class Pipeline {
   [[nodiscard]] const AnalogPolicy<Real>& policy() const { return policy_; }
 
   [[nodiscard]] bool waits_for_beams() const { return waits_; }
+
+  /// Whether the minimum rates are provably out of reach. The answer will say so. It tries only once, and
+  /// spends on the sum capacity no more than `work`.
+  bool disprove_min_rates(double work) {
+    if (!users_in_proof_) {
+      const BoundEffort effort{&pool, [this] { return !supervisor.stopped() && !supervisor.interrupted(); },
+                               work};
+      users_in_proof_ =
+          Relaxation<Real>(reduction.problem(), policy_, reduction.radios()).users_in_proof(effort);
+    }
+    return is_disproved();
+  }
+  [[nodiscard]] bool is_disproved() const { return users_in_proof_ && !users_in_proof_->empty(); }
 
   /// The radios that suit realised beams: the MMSE combiners, and an F with exact phases where there was
   /// none.
@@ -93,6 +107,8 @@ class Pipeline {
       sinr.push_back(receive_within_budgets(at(bands(), b), at(allocation.bands, b)).sinrs());
     }
     set_rates(allocation, tally(reduction.problem(), allocation.bands, std::move(sinr)));
+    allocation.users_in_proof = users_in_proof_.value_or(std::vector<Index>{});
+    allocation.proved_infeasible = is_disproved();
     allocation.converged = supervisor.converged();
     allocation.iterations = supervisor.iterations();
     allocation.seconds = supervisor.seconds();
@@ -146,6 +162,7 @@ class Pipeline {
 
   AnalogPolicy<Real> policy_;
   bool waits_ = false;
+  std::optional<std::vector<Index>> users_in_proof_;
   std::optional<Plan<Real>> fallback_;
 };
 

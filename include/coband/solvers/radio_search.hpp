@@ -49,7 +49,8 @@ class RadioSearch {
     const double first_work = tuner_.work;
     if (first_work < tuning_->baseline_work && (!keeps_association_ || network().has_combiners()))
       attempt_strongest();
-    for (Index turn = 0, last_gain = 0; best_ && !keeps_association_ && !stopped(); ++turn) {
+    for (Index turn = 0, last_gain = 0;
+         best_ && !keeps_association_ && !stopped() && !pipeline_->is_disproved(); ++turn) {
       const bool affordable = tuner_.work + first_work < tuning_->attempt_work;
       if (turn >= options_->restarts && !(affordable && turn - last_gain < tuning_->failed_attempts)) break;
       if (attempt_change(turn)) last_gain = turn;

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <concepts>
+#include <utility>
+#include <vector>
+
+#include "coband/bound/relaxation.hpp"
+#include "coband/duality/options.hpp"
+
+namespace coband {
+
+struct BoundOptions {
+  /// The solver's. Where it matches subarrays to the channels, the bound is for that one F. On every other
+  /// band, and under `optimised`, it is for all.
+  AnalogStage analog = AnalogStage::automatic;
+  int threads = 1;  ///< Across subcarriers. The answer is the same.
+};
+
+/// What is proved of a problem.
+template <std::floating_point Real = double>
+struct Bound {
+  /// No allocation that passes `audit` has a higher objective. If the minimum rates are proved out of reach,
+  /// there is none, and this bounds the allocations that miss them.
+  Real upper_bound_bps = 0;
+  bool proved_infeasible = false;       ///< False says only that no proof was found.
+  std::vector<Index> users_in_proof{};  ///< Their minimum rates cannot all be met, whatever the others get.
+  double seconds = 0;
+};
+
+namespace detail {
+
+/// A problem's relaxation, under the caller's `Control`.
+template <SolverScalar Real>
+class Prover {
+ public:
+  /// The problem and the control must outlive this object.
+  Prover(const Problem<Real>& problem, const BoundOptions& options, const Control& control,
+         const Plan<Real>& radios = {})
+      : supervisor_(control),
+        pool_(validated({.threads = options.threads}).threads, [this] { return supervisor_.interrupted(); }),
+        effort_{&pool_,
+                [this] {
+                  Progress progress;
+                  return supervisor_.step(progress);
+                }},
+        relaxation_(problem, AnalogPolicy<Real>(PhaseMatched{}, options.analog), radios) {}
+
+  [[nodiscard]] std::vector<Index> users_in_proof() const { return relaxation_.users_in_proof(effort_); }
+  [[nodiscard]] Real bound_bps(bool with_minimums) const {
+    return relaxation_.bound_bps(with_minimums, effort_);
+  }
+  [[nodiscard]] double seconds() const { return supervisor_.seconds(); }
+
+ private:
+  Supervisor supervisor_;
+  WorkerPool pool_;
+  BoundEffort effort_;
+  Relaxation<Real> relaxation_;
+};
+
+}  // namespace detail
+
+/// Bounds the objective that linear beams and combiners can reach, and looks for a proof that the minimum
+/// rates are out of reach. Stopping it early only loosens the bound.
+template <SolverScalar Real>
+Bound<Real> upper_bound(const Problem<Real>& problem, const BoundOptions& options = {},
+                        const Control& control = {}) {
+  validate(problem);
+  const detail::Prover<Real> prover(problem, options, control);
+  Bound<Real> bound{.users_in_proof = prover.users_in_proof()};
+  bound.proved_infeasible = !bound.users_in_proof.empty();
+  bound.upper_bound_bps = prover.bound_bps(!bound.proved_infeasible);
+  bound.seconds = prover.seconds();
+  return bound;
+}
+
+/// If an allocation misses minimum rates, looks for a proof that every one must, and records it there.
+template <SolverScalar Real>
+void prove_infeasible(const Problem<Real>& problem, Allocation<Real>& allocation,
+                      const BoundOptions& options = {}, const Control& control = {}) {
+  validate(problem);
+  detail::validate_fit(problem, allocation);
+  if (allocation.status == Status::solved || allocation.proved_infeasible) return;
+  allocation.users_in_proof =
+      detail::Prover<Real>(problem, options, control, allocation.bands).users_in_proof();
+  allocation.proved_infeasible = !allocation.users_in_proof.empty();
+}
+
+/// Gives any method's answer its `upper_bound_bps`, and does `prove_infeasible`. Fixed subarrays are the
+/// answer's own. If it misses minimum rates, the bound ignores them, and so holds for the answer too.
+template <SolverScalar Real>
+void certify(const Problem<Real>& problem, Allocation<Real>& allocation, const BoundOptions& options = {},
+             const Control& control = {}) {
+  prove_infeasible(problem, allocation, options, control);
+  allocation.upper_bound_bps = detail::Prover<Real>(problem, options, control, allocation.bands)
+                                   .bound_bps(allocation.status == Status::solved);
+}
+
+}  // namespace coband
