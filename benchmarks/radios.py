@@ -109,21 +109,19 @@ def family_row(name: str, drops: int, folder: Path) -> list[str]:
     return cells + [f"{mean(other):.1f}" for other in others]
 
 
-def city_row(data: Path, chains: int, folder: Path) -> list[str]:
+def city_band(data: Path, users: int | None = None) -> dict[str, Any]:
+    """The ray-traced city: all of it, or the central subcarrier of so many of its users."""
+    path = data.resolve() / "city" / "munich_8GHz.npz"
+    band = FULLY | {"bandwidth_hz": 100e6, "noise_w": 2e-12, "power_w": 1, "cluster_size": 2}
+    if users is not None:
+        with np.load(path) as city:
+            return band_of(city["H"][:users, 0, :, :, 0, 8].swapaxes(0, 1).conj().astype(complex), **band)
     axes = ["user", "receive_antenna", "station", "antenna", 0, "subcarrier"]
-    source = {
-        "file": str(data.resolve() / "city" / "munich_8GHz.npz"),
-        "variable": "H",
-        "axes": axes,
-        "convention": "transpose",
-    }
-    band = FULLY | {
-        "channels": source,
-        "bandwidth_hz": 100e6,
-        "noise_w": 2e-12,
-        "power_w": 1,
-        "cluster_size": 2,
-    }
+    return band | {"channels": {"file": str(path), "variable": "H", "axes": axes, "convention": "transpose"}}
+
+
+def city_row(data: Path, chains: int, folder: Path) -> list[str]:
+    band = city_band(data)
     path, out = folder / "city.json", folder / "city.npz"
     path.write_text(
         json.dumps(problem_of(band | {"rf_chains": chains, "phase_bits": 4}, objective="proportional_fair"))

@@ -76,7 +76,9 @@ CLAIMS = [
         "unconverged",
     ),
     Claim(
-        "absorption", "Every method's rate falls as κ rises", lambda c: [fall(curve) for curve in c.values()]
+        "absorption",
+        "Every method's rate falls as κ rises",
+        lambda c: [fall(c[n]) for n in c if "bound" not in n],
     ),
     Claim("absorption", "Multi-band beats THz-only at every κ", lambda c: [*multi_band_lead(c, "optimised")]),
     Claim(

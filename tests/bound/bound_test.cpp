@@ -209,6 +209,15 @@ TEST_CASE("too few seats disprove minimums, and make a fair objective zero") {
 TEST_CASE("interference alone can disprove minimums") {
   auto problem = test::rayleigh_problem(1, {.stations = 1, .users = 4, .antennas = 1, .power_w = 1});
   problem.bands[0].channels[0].setConstant(std::sqrt(255));
+  // Four users on one antenna each reach the SINR 255 / (4 + 3 · 255), just under a third.
+  const double common = std::log2(1 + 255.0 / (4 + 3 * 255));
+  problem.min_rate_bps.setConstant(4, 1.01 * common);
+  CHECK(upper_bound(problem).proved_infeasible);
+  problem.min_rate_bps.setConstant(4, common);
+  CHECK_FALSE(upper_bound(problem).proved_infeasible);
+
+  test::widen(problem.bands[0], 1, 4);
+  problem.bands[0].channels[0].setConstant(std::sqrt(255));
   problem.min_rate_bps.setConstant(4, 2.1);  // the capacity is 8
   CHECK(upper_bound(problem).proved_infeasible);
 }

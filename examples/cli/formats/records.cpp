@@ -106,8 +106,10 @@ Record outcome_record(std::string_view method, Objective objective, const Alloca
                 real_field("seconds", allocation.seconds)};
   if (objective != Objective::sum_rate)
     record.push_back({"users_left_out", list_of(whole, allocation.users_left_out)});
-  if (allocation.upper_bound_bps)
+  if (allocation.upper_bound_bps) {
     record.push_back(real_field("upper_bound_bps", *allocation.upper_bound_bps));
+    record.push_back(real_field("bound_seconds", allocation.bound_seconds));
+  }
   if (allocation.upper_bound_bps || allocation.status != Status::solved) {
     record.push_back({"proved_infeasible", single(truth, allocation.proved_infeasible ? 1 : 0)});
     record.push_back({"users_in_proof", list_of(whole, allocation.users_in_proof)});

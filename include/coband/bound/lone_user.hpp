@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "coband/bound/victims.hpp"
+#include "coband/bound/disturbed_user.hpp"
 
 namespace coband::detail {
 
@@ -35,7 +35,7 @@ class LoneUser {
   /// What is known of the uplink's powers. Without it, nobody disturbs the user.
   struct Known {
     Real most_power = std::numeric_limits<Real>::infinity();  ///< The user's own.
-    Victims<Real>* victims = nullptr;
+    DisturbedUser<Real>* disturbed = nullptr;
   } known;
 
   /// Over all the user's streams. It may give up on a result that is at most `enough`.
@@ -44,8 +44,10 @@ class LoneUser {
     const Real each = band_->carriers() == 1 ? enough / streams() : 0;
     Real total = 0;
     for (Index s = 0; s < band_->carriers(); ++s) total += best_stream(s, user, family, worth, each).gain;
-    if (known.victims != nullptr && family.places == 0 && total > enough) {
-      const auto tangent_at = [&](Real power) { return known.victims->tangent(user, family.members, power); };
+    if (known.disturbed != nullptr && family.places == 0 && total > enough) {
+      const auto tangent_at = [&](Real power) {
+        return known.disturbed->tangent(user, family.members, power);
+      };
       total = std::min(total, choice(worth).enclose(tangent_at, worth * last_power_(0, user), enough).gain);
     }
     return streams() * total;

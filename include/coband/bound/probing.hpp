@@ -37,7 +37,7 @@ class Probing {
   /// All must outlive this object.
   Probing(const RelaxedBand<Real>& band, const Vector<Real>& prices, BestCluster<Real>& clusters,
           const std::vector<UserTerm<Real>>& terms)
-      : victims_(band, prices), clusters_(&clusters), terms_(&terms) {}
+      : disturbed_(band, prices), clusters_(&clusters), terms_(&terms) {}
 
   Real proved_loss(const WorkerPool& pool) {
     // Two rounds leave the bound up to 1.4 % looser on crowded networks.
@@ -45,7 +45,7 @@ class Probing {
     constexpr auto accuracy = static_cast<Real>(5e-4);
     Real total = 0, highest = 0, proved = 0;
     for (Index k = 0; k < users(); ++k) {
-      victims_.least_power(k) = term(k).power / 3;
+      disturbed_.least_power(k) = term(k).power / 3;
       total += term(k).gain;
       highest = std::max(highest, term(k).gain);
     }
@@ -54,7 +54,7 @@ class Probing {
     for (int round = 0; round < most_rounds && highest - proved > accuracy * total && !pool.interrupted();
          ++round) {
       const Real stake = round == 0 ? highest * static_cast<Real>(0.9) : (proved + highest) / 2;
-      for (Index k = 0; k < users(); ++k) victims_.least_power(k) = threshold(k, stake);
+      for (Index k = 0; k < users(); ++k) disturbed_.least_power(k) = threshold(k, stake);
       const Real loss = loss_to_interference();
       proved = std::max(proved, std::min(stake, loss));
       highest = std::min(highest, std::max(stake, loss));
@@ -83,11 +83,12 @@ class Probing {
   Real loss_to_interference() {
     Real loss = 0;
     for (Index k = 0; k < users(); ++k)
-      loss += std::max<Real>(0, term(k).gain - clusters_->enclose(k, term(k).worth, {.victims = &victims_}));
+      loss +=
+          std::max<Real>(0, term(k).gain - clusters_->enclose(k, term(k).worth, {.disturbed = &disturbed_}));
     return loss;
   }
 
-  Victims<Real> victims_;
+  DisturbedUser<Real> disturbed_;
   BestCluster<Real>* clusters_;
   const std::vector<UserTerm<Real>>* terms_;
 };

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
-#include <utility>
 #include <vector>
 
-#include "coband/bound/relaxation.hpp"
+#include "coband/bound/relaxed_problem.hpp"
 #include "coband/duality/options.hpp"
 
 namespace coband {
@@ -43,11 +43,11 @@ class Prover {
                   Progress progress;
                   return supervisor_.step(progress);
                 }},
-        relaxation_(problem, AnalogPolicy<Real>(PhaseMatched{}, options.analog), radios) {}
+        relaxed_(problem, AnalogPolicy<Real>(PhaseMatched{}, options.analog), radios) {}
 
-  [[nodiscard]] std::vector<Index> users_in_proof() const { return relaxation_.users_in_proof(effort_); }
+  [[nodiscard]] std::vector<Index> users_in_proof() const { return relaxed_.users_in_proof(effort_); }
   [[nodiscard]] Real bound_bps(bool with_minimums) const {
-    return relaxation_.bound_bps(with_minimums, effort_);
+    return relaxed_.bound_bps(with_minimums, effort_);
   }
   [[nodiscard]] double seconds() const { return supervisor_.seconds(); }
 
@@ -55,7 +55,7 @@ class Prover {
   Supervisor supervisor_;
   WorkerPool pool_;
   BoundEffort effort_;
-  Relaxation<Real> relaxation_;
+  RelaxedProblem<Real> relaxed_;
 };
 
 }  // namespace detail
@@ -91,9 +91,13 @@ void prove_infeasible(const Problem<Real>& problem, Allocation<Real>& allocation
 template <SolverScalar Real>
 void certify(const Problem<Real>& problem, Allocation<Real>& allocation, const BoundOptions& options = {},
              const Control& control = {}) {
+  const detail::Stopwatch watch;
   prove_infeasible(problem, allocation, options, control);
-  allocation.upper_bound_bps = detail::Prover<Real>(problem, options, control, allocation.bands)
+  const Control rest{control.on_iteration, std::max(0.0, control.time_limit_s - watch.seconds()),
+                     control.cancel};
+  allocation.upper_bound_bps = detail::Prover<Real>(problem, options, rest, allocation.bands)
                                    .bound_bps(allocation.status == Status::solved);
+  allocation.bound_seconds = watch.seconds();
 }
 
 }  // namespace coband

@@ -62,6 +62,7 @@ struct Allocation : Rates<Real> {
   std::optional<Real> upper_bound_bps{};  ///< On the objective of any allocation. `certify` fills it in.
   bool proved_infeasible = false;         ///< Whether the minimum rates are proved out of reach.
   std::vector<Index> users_in_proof{};  ///< Those whose minimums cannot all be met, whatever the others get.
+  double bound_seconds = 0;             ///< What `certify` took, apart from `seconds`.
 };
 
 namespace detail {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "coband/association/strongest.hpp"
-#include "coband/bound/relaxation.hpp"
+#include "coband/bound/relaxed_problem.hpp"
 #include "coband/network/reduction.hpp"
 
 namespace coband::detail {
@@ -47,7 +47,7 @@ class Pipeline {
       const BoundEffort effort{&pool, [this] { return !supervisor.stopped() && !supervisor.interrupted(); },
                                work};
       users_in_proof_ =
-          Relaxation<Real>(reduction.problem(), policy_, reduction.radios()).users_in_proof(effort);
+          RelaxedProblem<Real>(reduction.problem(), policy_, reduction.radios()).users_in_proof(effort);
     }
     return is_disproved();
   }

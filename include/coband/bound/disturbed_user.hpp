@@ -15,10 +15,10 @@ namespace coband::detail {
 /// at least some power. That SINR is λ eᴴ (D + V Vᴴ)⁻¹ e, where the columns of V are the paths on which a
 /// beam disturbs. For any y it is at most λ ((e - V y)ᴴ D⁻¹ (e - V y) + |y|²), so an inexact solve is safe.
 template <std::floating_point Real>
-class Victims {
+class DisturbedUser {
  public:
   /// Both must outlive this object.
-  Victims(const RelaxedBand<Real>& band, const Vector<Real>& prices)
+  DisturbedUser(const RelaxedBand<Real>& band, const Vector<Real>& prices)
       : least_power(Vector<Real>::Zero(band.users())), model_(&band.rules().disturbance), prices_(&prices) {
     resize(channels_, prices.size());
     for (const Index n : band.senders()) at(channels_, n) = band.channels(0, n);

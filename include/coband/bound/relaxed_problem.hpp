@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "coband/bound/descent.hpp"
+#include "coband/bound/dimensions.hpp"
 #include "coband/network/combiners.hpp"
 #include "coband/network/radios.hpp"
 
@@ -14,12 +15,13 @@ namespace coband::detail {
 
 /// What can be proved of a problem.
 template <std::floating_point Real>
-class Relaxation {
+class RelaxedProblem {
  public:
   /// The problem must be valid, and outlive this object. Subarrays that the policy fixes keep the F that
   /// `radios` has for them, if it has one.
-  Relaxation(const Problem<Real>& problem, const AnalogPolicy<Real>& policy, const Plan<Real>& radios = {})
-      : rules_{.utility = Utility<Real>(problem)} {
+  RelaxedProblem(const Problem<Real>& problem, const AnalogPolicy<Real>& policy,
+                 const Plan<Real>& radios = {})
+      : problem_(&problem), rules_{.utility = Utility<Real>(problem)} {
     for (const Band<Real>& band : problem.bands)
       rules_.bands.push_back(band_rules(band, length(rules_.bands), Handover::cost));
     for (Index b = 0; b < length(problem.bands); ++b) {
@@ -36,13 +38,16 @@ class Relaxation {
       bands_.emplace_back(band, at(rules_.bands, b), fixed.analog);
     }
   }
-  Relaxation(const Relaxation&) = delete;
+  RelaxedProblem(const RelaxedProblem&) = delete;
 
   /// On the objective of all allocations, or only of those that meet the minimum rates.
   [[nodiscard]] Real bound_bps(bool with_minimums, const BoundEffort& effort) const {
     Utility<Real> utility = rules_.utility;
     if (!with_minimums) utility.min_rate_bps.setZero();
     if (utility.is_fair() && !crowd(utility.weights).empty()) return 0;
+    if (utility.objective == Objective::max_min)
+      return std::min(Descent<Real>(bands_, utility, effort).lower(),
+                      most_by_dimensions(*problem_, utility.weights));
     if (!Plane<Real>(utility).is_fixed()) return Descent<Real>(bands_, utility, effort).lower();
     Real total_bps = 0;
     for (const RelaxedBand<Real>& band : bands_)
@@ -94,13 +99,17 @@ class Relaxation {
     shares.objective = Objective::max_min;
     shares.weights = shares.min_rate_bps = Vector<Real>::Zero(rules_.users());
     for (const Index k : users) shares.weights(k) = rules_.utility.min_rate_bps(k);
-    Descent<Real> descent(bands_, shares, effort, met);
-    if (!(descent.lower() < met)) return false;
-    const Vector<Real> part = descent.weights().cwiseProduct(shares.weights);
+    Vector<Real> part = shares.weights;
+    if (!(most_by_dimensions(*problem_, shares.weights) < met)) {
+      Descent<Real> descent(bands_, shares, effort, met);
+      if (!(descent.lower() < met)) return false;
+      part = descent.weights().cwiseProduct(shares.weights);
+    }
     std::stable_sort(users.begin(), users.end(), [&](Index a, Index b) { return part(a) > part(b); });
     return true;
   }
 
+  const Problem<Real>* problem_;
   Network<Real> rules_;
   std::vector<RelaxedBand<Real>> bands_;
 };
