@@ -22,6 +22,7 @@ LAYERS = [
     "mmse",
     "duality",
     "bound",
+    "mobility",
     "fractional",
     "solvers",
     "scenario",

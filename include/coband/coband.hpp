@@ -15,4 +15,5 @@
 #include "coband/solvers/rzf.hpp"
 #include "coband/solvers/strongest.hpp"
 #include "coband/solvers/tracker.hpp"
+#include "coband/solvers/trajectory.hpp"
 #include "coband/solvers/wmmse.hpp"

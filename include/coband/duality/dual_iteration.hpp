@@ -79,13 +79,14 @@ class DualIteration {
     state_.boost(user) = 1;
   }
 
-  /// Goes on from a state of the same problem, whose stations had other radios or whose users other
-  /// combiners.
+  /// Goes on from a state of the same problem, whose stations had other radios, whose users other combiners
+  /// or whose handovers other charges.
   void adopt(const NetworkState<Real>& state) {
     state_ = state;
     for (Index b = 0; b < bands(); ++b) {
       BandState<Real>& adopted = at(state_.bands, b);
       adopted.directions = no_directions(band(b));
+      adopted.count_handovers(band(b));
       adopted.relative_change = adopted.budget_gap = 1;
     }
   }

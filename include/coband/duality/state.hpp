@@ -26,6 +26,13 @@ struct Prices {
     raise(power.data(), power.size(), power_share);
   }
 
+  /// Links that were blocked may be open again, so no user or station stays written off.
+  [[nodiscard]] Prices for_next_window() const {
+    Prices lifted = *this;
+    lifted.lift(static_cast<Real>(0.02), static_cast<Real>(0.02));
+    return lifted;
+  }
+
   void scale(Real factor) {
     interference *= factor;
     power *= factor;
@@ -97,14 +104,18 @@ struct BandState {
     set_price(band, user, share * prices.power.mean());
   }
 
-  /// Call this after changing the clusters or the prices.
-  void restart(const NetworkBand<Real>& band) {
+  void count_handovers(const NetworkBand<Real>& band) {
     handovers = 0;
     for (Index k = 0; k < band.users(); ++k) {
-      const int count = count_handovers(band, clusters[k], k);
+      const int count = detail::count_handovers(band, clusters[k], k);
       airtime(k) = detail::airtime(count, band.handover_cost);
       handovers += count;
     }
+  }
+
+  /// Call this after changing the clusters or the prices.
+  void restart(const NetworkBand<Real>& band) {
+    count_handovers(band);
     power_steps.reset();
     predicted_rate_bps.setZero();
     relative_change = budget_gap = 1;
@@ -143,6 +154,9 @@ struct NetworkState {
     boost.setOnes(network.users());
   }
 
+  [[nodiscard]] bool has_handovers() const {
+    return std::any_of(bands.begin(), bands.end(), [](const auto& band) { return band.handovers > 0; });
+  }
   [[nodiscard]] bool has_floors() const { return floor_bps.maxCoeff() > 0; }
 };
 

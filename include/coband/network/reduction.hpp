@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "coband/hybrid/front_end.hpp"
+#include "coband/network/charges.hpp"
 #include "coband/network/combiners.hpp"
 #include "coband/network/radios.hpp"
 #include "coband/network/rates.hpp"
@@ -43,6 +44,9 @@ class Reduction {
   [[nodiscard]] const Problem<Real>& problem() const { return *problem_; }
   [[nodiscard]] const Network<Real>& network() const { return network_; }
   [[nodiscard]] const Plan<Real>& radios() const { return radios_; }
+
+  /// See `Charges::spread`.
+  void spread_charges(const Charges<Real>& charges, int windows) { charges.spread(windows, network_); }
 
   /// Changes the network's channels, so whatever worked on the old ones must be made again.
   void equip(Plan<Real> radios, WorkerPool& pool) {

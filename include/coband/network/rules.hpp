@@ -58,6 +58,16 @@ NetworkBand<Real> band_rules(const Band<Real>& band, Index index, Handover hando
   return rules;
 }
 
+/// Calls `guarantee_seats` if anybody must be served.
+template <std::floating_point Real>
+void seat_the_needy(Network<Real>& network) {
+  for (NetworkBand<Real>& band : network.bands) band.guaranteed.clear();
+  const bool limited = std::any_of(network.bands.begin(), network.bands.end(),
+                                   [](const auto& band) { return band.limits_load(); });
+  if (network.utility.is_fair() || (limited && network.utility.min_rate_bps.maxCoeff() > 0))
+    guarantee_seats(network);
+}
+
 /// A valid problem's network, without its channels.
 template <std::floating_point Real>
 Network<Real> network_rules(const Problem<Real>& problem, Handover handover) {
@@ -65,10 +75,7 @@ Network<Real> network_rules(const Problem<Real>& problem, Handover handover) {
   if (handover == Handover::ignore) network.utility.handover_price_bps = 0;
   for (const Band<Real>& band : problem.bands)
     network.bands.push_back(band_rules(band, length(network.bands), handover));
-  const bool limited = std::any_of(network.bands.begin(), network.bands.end(),
-                                   [](const auto& band) { return band.limits_load(); });
-  if (network.utility.is_fair() || (limited && network.utility.min_rate_bps.maxCoeff() > 0))
-    guarantee_seats(network);
+  seat_the_needy(network);
   return network;
 }
 

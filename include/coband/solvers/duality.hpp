@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "coband/mobility/horizon.hpp"
 #include "coband/network/audit.hpp"
 #include "coband/solvers/optimise.hpp"
 
@@ -66,17 +67,36 @@ class DualitySolver {
 
   /// Solves from the last window's association and prices, if there are any, and updates the prices.
   Allocation<Real> resume(const Problem<Real>& problem, const Control& control,
-                          std::vector<detail::Prices<Real>>& prices) const {
-    const auto search = [&](Optimiser& optimiser) {
-      // Starting where the users were would itself avoid handovers, which `ignore` must not.
-      if (prices.empty() || options_.handover == Handover::ignore) {
-        optimiser.search();
-      } else {
-        optimiser.track(prices);
-      }
+                          std::vector<detail::Prices<Real>>& prices, int amortise) const {
+    const auto search = [&](Optimiser& optimiser) { track(optimiser, prices); };
+    return detail::optimise(
+        problem, control, options_, analog_,
+        {.find_association = search, .prices = &prices, .seeks_proof = true, .amortise = amortise});
+  }
+
+  void track(Optimiser& optimiser, const std::vector<detail::Prices<Real>>& prices) const {
+    // Starting where the users were would itself avoid handovers, which `ignore` must not.
+    prices.empty() || options_.handover == Handover::ignore ? optimiser.search() : optimiser.track(prices);
+  }
+
+  /// Like `resume`, with the association that a plan over the horizon has for this window.
+  Allocation<Real> commit(const Problem<Real>& problem, const Control& control,
+                          std::vector<detail::Prices<Real>>& prices, int amortise,
+                          detail::Horizon<Real>& horizon) const {
+    const auto follow_plan = [&](Optimiser& optimiser) {
+      const Control planning{.time_limit_s = control.time_limit_s / 4, .cancel = control.cancel};
+      const auto state = horizon.plan(optimiser.iteration().network(), prices, amortise, options_, planning);
+      state ? optimiser.resume(*state) : track(optimiser, prices);
     };
     return detail::optimise(problem, control, options_, analog_,
-                            {.find_association = search, .prices = &prices, .seeks_proof = true});
+                            {.find_association = follow_plan, .keeps_association = true, .prices = &prices});
+  }
+
+  /// A window as a plan needs it.
+  [[nodiscard]] detail::Network<Real> reduce(const Problem<Real>& problem) const {
+    detail::WorkerPool pool(options_.threads);
+    const detail::AnalogPolicy<Real> policy(analog_, options_.analog);
+    return detail::Reduction<Real>(problem, options_.handover, policy, PowerModel::exact, pool).network();
   }
 
   DualityOptions options_;

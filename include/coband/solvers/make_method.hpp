@@ -9,6 +9,7 @@
 
 #include "coband/solvers/duality.hpp"
 #include "coband/solvers/exhaustive.hpp"
+#include "coband/solvers/features.hpp"
 #include "coband/solvers/fp_bnb.hpp"
 #include "coband/solvers/fp_mm.hpp"
 #include "coband/solvers/method.hpp"
@@ -91,7 +92,8 @@ namespace detail {
 template <SolverScalar Real, Solver<Real> Chosen>
 class TrackedMethod final : public Method<Real> {
  public:
-  explicit TrackedMethod(Chosen solver) : solver_(solver), tracker_(std::move(solver)) {}
+  TrackedMethod(Chosen solver, const TrackerOptions& options)
+      : solver_(solver), tracker_(std::move(solver), options) {}
 
   Allocation<Real> solve(const Problem<Real>& problem, const Control& control) override {
     return solver_.solve(problem, control);
@@ -100,6 +102,8 @@ class TrackedMethod final : public Method<Real> {
     return tracker_.next(problem, control);
   }
   void reset() override { tracker_.reset(); }
+  void foresee(const Problem<Real>& forecast) override { tracker_.foresee(forecast); }
+  void forget_forecasts() override { tracker_.forget_forecasts(); }
 
  private:
   Chosen solver_;
@@ -107,8 +111,8 @@ class TrackedMethod final : public Method<Real> {
 };
 
 template <SolverScalar Real, Solver<Real> Chosen>
-std::unique_ptr<Method<Real>> tracked(Chosen solver) {
-  return std::make_unique<TrackedMethod<Real, Chosen>>(std::move(solver));
+std::unique_ptr<Method<Real>> tracked(Chosen solver, const TrackerOptions& options) {
+  return std::make_unique<TrackedMethod<Real, Chosen>>(std::move(solver), options);
 }
 
 template <SolverScalar Real, std::size_t... indices>
@@ -117,6 +121,22 @@ AnySolver<Real> named_solver(const MethodOptions& options, std::index_sequence<i
   const auto index = static_cast<std::size_t>(options.name);
   require(index < makers.size(), "name", "a value of MethodName", static_cast<int>(options.name));
   return makers[index](options);
+}
+
+inline void validate_foresight(const MethodOptions& options) {
+  require(options.lookahead >= 1, "lookahead", "at least 1", options.lookahead);
+  if (options.lookahead > 1 && options.name != MethodName::duality)
+    refuse("lookahead", to_string(options.name));
+  if (options.lookahead > 1 && options.tracking.hysteresis_db)
+    throw InputError("lookahead", "cannot go with hysteresis, whose rule knows no future");
+  if (options.lookahead == 1 && options.tracking.amortise == 1) return;
+  const char* field = options.lookahead > 1 ? "lookahead" : "amortise";
+  if (options.handover == Handover::ignore)
+    throw InputError(field, "weighs the handovers that the mode `ignore` leaves out");
+  for (const MethodName fixed :
+       {MethodName::strongest, MethodName::rzf, MethodName::wmmse, MethodName::mmse}) {
+    if (options.name == fixed && !options.refine) refuse(field, to_string(fixed));
+  }
 }
 
 /// The two stages share one time limit.
@@ -138,13 +158,15 @@ AnySolver<Real> then_refined(AnySolver<Real> first, const MethodOptions& options
 /// solver, so make it in one file and pass the `Method` to the others.
 template <SolverScalar Real = double>
 std::unique_ptr<Method<Real>> make_method(const MethodOptions& options = {}) {
+  detail::validate_foresight(options);
   // It keeps its own type, through which the tracker warm-starts it. It always ends with the cluster search.
   if (options.name == MethodName::duality) {
-    return detail::tracked<Real>(detail::configured_solver<MethodName::duality, Real>(options));
+    return detail::tracked<Real>(detail::configured_solver<MethodName::duality, Real>(options),
+                                 options.tracking);
   }
   auto solver = detail::named_solver<Real>(options, std::make_index_sequence<method_names.size()>{});
   if (options.refine) solver = detail::then_refined(std::move(solver), options);
-  return detail::tracked<Real>(std::move(solver));
+  return detail::tracked<Real>(std::move(solver), options.tracking);
 }
 
 }  // namespace coband

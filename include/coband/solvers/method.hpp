@@ -9,6 +9,7 @@
 #include "coband/association/penalty.hpp"
 #include "coband/fractional/options.hpp"
 #include "coband/hybrid/analog.hpp"
+#include "coband/mobility/options.hpp"
 #include "coband/network/allocation.hpp"
 #include "coband/network/control.hpp"
 #include "coband/network/problem.hpp"
@@ -50,6 +51,8 @@ struct MethodOptions {
   FpOptions fractional{};  ///< What only fp-mm and fp-bnb have. The members above override its own.
   MmPenalty penalty{};
   AnalogStage analog = AnalogStage::automatic;
+  TrackerOptions tracking{};  ///< For `Method::next`.
+  int lookahead = 1;          ///< The windows that `follow` plans together, the present one included.
 };
 
 /// Any of the library's solvers, with a `Tracker`. It owns a workspace: reuse it, on one thread at a time.
@@ -66,6 +69,12 @@ class Method {
 
   /// Forgets the trajectory, so that the next window is a starting point.
   virtual void reset() = 0;
+
+  /// See `Tracker::foresee` and `Tracker::forget_forecasts`.
+  virtual void foresee(const Problem<Real>& /*forecast*/) {
+    throw InputError("lookahead", "is beyond this method: use duality");
+  }
+  virtual void forget_forecasts() {}
 };
 
 }  // namespace coband

@@ -18,12 +18,14 @@ struct Recipe {
   bool keeps_association = false;               ///< Whether later stages must leave it as it is.
   std::vector<Prices<Real>>* prices = nullptr;  ///< Where to leave the answer's prices, if anywhere.
   bool seeks_proof = false;                     ///< That minimum rates which it misses are out of reach.
+  /// Over so many windows the search spreads the handovers' charges. The last beams are for the true ones.
+  int amortise = 1;
 };
 
 /// The last stage of a solve. Returns the best plan met.
 template <std::floating_point Real>
 std::optional<Plan<Real>> finish(Optimiser<Real>& optimiser, const Recipe<Real>& recipe) {
-  recipe.keeps_association ? optimiser.finish_beams() : optimiser.finish();
+  recipe.keeps_association || recipe.amortise > 1 ? optimiser.finish_beams() : optimiser.finish();
   if (recipe.prices != nullptr && optimiser.iteration().best_merit()) {
     recipe.prices->clear();
     for (const auto& band : optimiser.iteration().best().bands) recipe.prices->push_back(band.prices);
@@ -40,6 +42,8 @@ Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, 
   Pipeline<Real> pipeline(problem, control, options.handover, options.threads, policy);
   Supervisor& supervisor = pipeline.supervisor;
   if (supervisor.interrupted()) return pipeline.finish(std::nullopt);
+  const Charges<Real> charges(pipeline.network());
+  pipeline.reduction.spread_charges(charges, recipe.amortise);
   std::optional<Optimiser<Real>> optimiser(std::in_place, pipeline.network(), supervisor, pipeline.pool,
                                            options, tuning);
   // About a twentieth of a second for a small network, and as long again as the search so far for a large
@@ -49,8 +53,19 @@ Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, 
   };
   if (recipe.seeks_proof) optimiser->disprove_floors = disprove;
   recipe.find_association(*optimiser);
-  if (!pipeline.waits_for_beams() && !pipeline.network().has_combiners())
-    return pipeline.finish_plan(finish(*optimiser, recipe));
+  const auto resume_in_earnest = [&](const NetworkState<Real>& state) {
+    pipeline.reduction.spread_charges(charges, 1);
+    optimiser.emplace(pipeline.network(), supervisor, pipeline.pool, options, tuning);
+    optimiser->resume(state);
+  };
+  if (!pipeline.waits_for_beams() && !pipeline.network().has_combiners()) {
+    if (recipe.amortise == 1 || supervisor.stopped() || !optimiser->iteration().state().has_handovers())
+      return pipeline.finish_plan(finish(*optimiser, recipe));
+    std::optional<Plan<Real>> earlier = supervisor.may_be_stopped() ? optimiser->best_plan() : std::nullopt;
+    resume_in_earnest(NetworkState<Real>(optimiser->iteration().state()));
+    std::optional<Plan<Real>> plan = finish(*optimiser, recipe);
+    return pipeline.finish_plan(plan ? std::move(plan) : std::move(earlier));
+  }
   if (!optimiser->iteration().best_merit()) return pipeline.finish(std::nullopt);
 
   const NetworkState<Real> start =
@@ -59,14 +74,13 @@ Allocation<Real> optimise(const Problem<Real>& problem, const Control& control, 
   RadioSearch<Real> search(pipeline, options, tuning, recipe.keeps_association);
   Incumbent<Real>& incumbent = search.incumbent();
   if (const std::optional<NetworkState<Real>> tuned = search.run(start)) {
-    optimiser.emplace(pipeline.network(), supervisor, pipeline.pool, options, tuning);
-    optimiser->resume(*tuned);
+    resume_in_earnest(*tuned);
     if (!recipe.keeps_association && !optimiser->iteration().state().floors_met && !pipeline.is_disproved()) {
       optimiser->descend(Effort::thorough);
       optimiser->explore();
     }
     std::optional<Plan<Real>> plan = finish(*optimiser, recipe);
-    if (plan && incumbent.loses_to(*optimiser->iteration().best_merit()))
+    if (plan && (recipe.amortise > 1 || incumbent.loses_to(*optimiser->iteration().best_merit())))
       incumbent.beams = pipeline.reduction.realise(*std::move(plan));
   }
   return pipeline.finish(std::move(incumbent.beams));
