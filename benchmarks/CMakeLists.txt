@@ -9,6 +9,10 @@ add_executable(coband_heuristics heuristics/main.cpp)
 target_link_libraries(coband_heuristics PRIVATE coband::coband)
 set_target_properties(coband_heuristics PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+add_executable(coband_drives drives/main.cpp)
+target_link_libraries(coband_drives PRIVATE coband::coband)
+set_target_properties(coband_drives PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 # `benchmarks/run speed` unpacks these headers. Their namespace is renamed, so one program holds both versions.
 set(COBAND_FIRST_RELEASE "" CACHE PATH "The include folder of the first release, to time against")
 if(EXISTS "${COBAND_FIRST_RELEASE}/coband")

@@ -57,7 +57,7 @@ class BandSearch {
         band().is_roomy() && !iteration_->has_targets() && at_stake == 0 && !band().limits_load();
     if (!iteration_->state().floors_met) effort = Effort::thorough;
     return local_search_.descend(
-        easy ? Effort::quick : effort, !easy,
+        easy && !iteration_->network().has_dear_handovers() ? Effort::quick : effort, !easy,
         tuning().descent_work * (1 + tuning().deep_descent * std::min(at_stake * at_stake, 1.0)));
   }
 

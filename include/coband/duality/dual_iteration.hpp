@@ -91,6 +91,15 @@ class DualIteration {
     }
   }
 
+  /// Call this when the network's charges for handovers have changed. It forgets the best point.
+  void recharge() {
+    goal_.set_handover_price(network_->utility.handover_price_bps);
+    best_merit_.reset();
+    for (Index b = 0; b < bands(); ++b) {
+      if (at(state_.bands, b).handovers > 0) at(state_.bands, b).restart(band(b));
+    }
+  }
+
   /// The arithmetic done so far, in the units of `SolveCost`. Searches are limited by this and not by the
   /// clock, so that their answers can be repeated.
   [[nodiscard]] double work() const { return work_; }

@@ -31,6 +31,7 @@ class Goal {
 
   /// With weights of at most 1. Its values times `unit` are the problem's.
   [[nodiscard]] const Utility<Real>& utility() const { return utility_; }
+  void set_handover_price(Real price_bps) { utility_.handover_price_bps = price_bps / unit_; }
   [[nodiscard]] Real unit() const { return unit_; }
   [[nodiscard]] bool is_fair() const { return utility_.is_fair(); }
   [[nodiscard]] bool is_max_min() const { return utility_.objective == Objective::max_min; }

@@ -117,7 +117,8 @@ class Optimiser {
       });
     }
     settle_start();
-    descend(Effort::quick);
+    // A user without airtime has no λ, so the gain from its next station is predicted far too low.
+    descend(iteration_.network().has_dear_handovers() ? Effort::thorough : Effort::quick);
     if (!gives_up_floors() && !iteration_.state().floors_met) explore();
   }
 

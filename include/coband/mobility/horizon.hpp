@@ -60,13 +60,14 @@ class Horizon {
     typename HorizonSearch<Real>::Windows windows;
     std::vector<Prices<Real>> last_prices = prices;
     for (Forecast<Real>* forecast : chain) {
-      if (!windows.empty()) link(*forecast, windows.back().state());
+      const bool unchanged = !windows.empty() && !link(*forecast, windows.back().state());
       if (forecast->state && !is_feasible(*forecast)) forecast->state.reset();
+      const bool is_settled = unchanged && forecast->state && amortise == 1;
       if (!forecast->state) start(*forecast, last_prices, supervisor, pool, options, tuning);
       forecast->charges.spread(forecast == chain.back() ? amortise : 1, forecast->network);
       // No gain to come makes up for a minimum rate that is missed now.
       windows.emplace_back(*forecast, supervisor, pool, tuning,
-                           static_cast<Real>(windows.empty() ? 1e5 : 1e2));
+                           static_cast<Real>(windows.empty() ? 1e5 : 1e2), is_settled);
       if (supervisor.stopped()) break;
       last_prices.clear();
       for (const auto& band : windows.back().state().bands)
@@ -95,16 +96,20 @@ class Horizon {
            std::equal(bands.begin(), bands.end(), foreseen.network.bands.begin(), same_band);
   }
 
-  /// Makes a forecast follow the plan for the window before it.
-  static void link(Forecast<Real>& forecast, const NetworkState<Real>& before) {
+  /// Makes a forecast follow the plan for the window before it. Returns whether that changed it.
+  static bool link(Forecast<Real>& forecast, const NetworkState<Real>& before) {
     Network<Real>& network = forecast.network;
+    bool changed = false;
     for (Index b = 0; b < length(network.bands); ++b) {
       NetworkBand<Real>& band = at(network.bands, b);
-      band.previous_association = at(before.bands, b).clusters.as_mask(band.stations());
+      LinkMask previous = at(before.bands, b).clusters.as_mask(band.stations());
+      changed |= band.previous_association.size() == 0 || (previous != band.previous_association).any();
+      band.previous_association = std::move(previous);
     }
-    if (forecast.state) return;
+    if (forecast.state) return changed;
     network.utility = forecast.utility;
     seat_the_needy(network);
+    return true;
   }
 
   /// A plan may not be, if the last window did not go as it said.
@@ -128,7 +133,7 @@ class Horizon {
   /// A first plan is what amortising would do, which knows all the default method's moves.
   static void start(Forecast<Real>& forecast, const std::vector<Prices<Real>>& prices, Supervisor& supervisor,
                     WorkerPool& pool, const DualityOptions& options, const Tuning& tuning) {
-    const int windows = 4;
+    constexpr int windows = 4;  // 8 ends no better
     forecast.charges.spread(windows, forecast.network);
     Optimiser<Real> optimiser(forecast.network, supervisor, pool, options, tuning);
     prices.empty() ? optimiser.search() : optimiser.track(prices);

@@ -29,12 +29,17 @@ template <std::floating_point Real>
 class PlannedWindow {
  public:
   /// All must outlive this object, and the forecast must have a state. The window's worth falls by
-  /// `penalty` times its size for each unit of shortfall.
+  /// `penalty` times its size for each unit of shortfall. `is_settled` says that the state suits the network
+  /// as it is.
   PlannedWindow(Forecast<Real>& forecast, Supervisor& supervisor, WorkerPool& pool, const Tuning& tuning,
-                Real penalty)
+                Real penalty, bool is_settled)
       : network_(&forecast.network),
         iteration_(forecast.network, supervisor, pool, tuning),
         penalty_(penalty) {
+    if (is_settled) {
+      state() = *forecast.state;
+      return;
+    }
     iteration_.adopt(*forecast.state);
     settle();
   }
@@ -82,6 +87,14 @@ class PlannedWindow {
     for (const int n : stations) now.prices.power(n) = std::max(now.prices.power(n), least);
     now.restart(rules);
     return true;
+  }
+
+  /// Starts a band's prices again, with or without one user, as the beams have local optima of their own.
+  void restart(Index b, Index user, bool silenced) {
+    iteration_.change(b, [&](BandState<Real>& now) {
+      now.reset_prices(band(b), state().weights);
+      if (silenced) now.silence(band(b), user);
+    });
   }
 
   /// What each of these clusters would be worth to its user for a whole window, if the prices stayed.
@@ -141,7 +154,7 @@ class PlannedWindow {
       if (served) prices.interference(i) /= now.airtime(k);
       if (!served && band(b).is_roomy()) prices.interference(i) = full_price(b, k);
     }
-    prices.lift(static_cast<Real>(1e-6), static_cast<Real>(.2));
+    prices.lift(static_cast<Real>(1e-6), static_cast<Real>(iteration_.tuning().idle_price));
     return prices;
   }
 

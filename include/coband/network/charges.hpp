@@ -15,7 +15,7 @@ class Charges {
     for (const auto& band : network.bands) costs_.push_back(band.handover_cost);
   }
 
-  /// Spreads them over so many windows. Whatever worked on the network must be made again.
+  /// Spreads them over so many windows.
   void spread(int windows, Network<Real>& network) const {
     network.utility.handover_price_bps = price_bps_ / static_cast<Real>(windows);
     for (Index b = 0; b < length(costs_); ++b)

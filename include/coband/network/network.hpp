@@ -118,6 +118,13 @@ struct Network {
     return std::any_of(bands.begin(), bands.end(), [](const auto& band) { return band.has_combiners; });
   }
 
+  /// Whether one handover takes most of a window.
+  [[nodiscard]] bool has_dear_handovers() const {
+    return std::any_of(bands.begin(), bands.end(), [](const auto& band) {
+      return band.previous_association.size() != 0 && 2 * band.handover_cost >= 1;
+    });
+  }
+
   /// Whether a handover on this band costs airtime or has a price.
   [[nodiscard]] bool charges_handovers(const NetworkBand<Real>& band) const {
     return band.previous_association.size() != 0 &&

@@ -48,6 +48,13 @@ class Reduction {
   /// See `Charges::spread`.
   void spread_charges(const Charges<Real>& charges, int windows) { charges.spread(windows, network_); }
 
+  /// Takes a band's handovers to these links as paid for. Without any, the problem's own count again.
+  void sink_handovers(Index b, const LinkMask& paid = {}) {
+    LinkMask& previous = at(network_.bands, b).previous_association =
+        at(problem_->bands, b).previous_association;
+    if (previous.size() != 0 && paid.size() != 0) previous = previous || paid;
+  }
+
   /// Changes the network's channels, so whatever worked on the old ones must be made again.
   void equip(Plan<Real> radios, WorkerPool& pool) {
     const Plan<Real> before = std::exchange(radios_, std::move(radios));

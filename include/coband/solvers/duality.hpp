@@ -88,8 +88,9 @@ class DualitySolver {
       const auto state = horizon.plan(optimiser.iteration().network(), prices, amortise, options_, planning);
       state ? optimiser.resume(*state) : track(optimiser, prices);
     };
-    return detail::optimise(problem, control, options_, analog_,
-                            {.find_association = follow_plan, .keeps_association = true, .prices = &prices});
+    return detail::optimise(
+        problem, control, options_, analog_,
+        {.find_association = follow_plan, .keeps_association = true, .prices = &prices, .is_planned = true});
   }
 
   /// A window as a plan needs it.
