@@ -21,6 +21,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       for (const auto& array : found.arrays) {
         if (array.load().size() != coband::cli::checked_entries(array.shape)) std::abort();
       }
+      for (const auto& array : found.arrays) {
+        for (std::size_t axis = 0; axis < array.shape.size(); ++axis) {
+          const coband::cli::Slice last{axis, array.shape[axis] - 1};
+          if (array.load_slice(last).size() != coband::cli::checked_entries(last.shape_in(array.shape)))
+            std::abort();
+        }
+      }
     } catch (const coband::InputError&) {
     }
   }

@@ -15,7 +15,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (const char* start : {"\"/", "\"\\", ".."}) {
       if (text.find(start) != std::string::npos) return 0;
     }
-    coband::cli::parse_problem(text, COBAND_SAMPLES);
+    const auto file = coband::cli::parse_problem(text, COBAND_SAMPLES);
+    if (file.windows > 1) file.read_window(file.windows - 1);
   } catch (const coband::InputError&) {
   }
   return 0;

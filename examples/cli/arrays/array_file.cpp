@@ -10,6 +10,7 @@
 #include "cli/arrays/mat5_reader.hpp"
 #include "cli/arrays/npy.hpp"
 #include "cli/arrays/npz.hpp"
+#include "cli/arrays/slices.hpp"
 #include "cli/arrays/variable.hpp"
 #include "cli/common/input_file.hpp"
 
@@ -64,7 +65,8 @@ StoredArray open_npy_file(const std::filesystem::path& path) {
     const auto read = [&](char* bytes, std::size_t count) {
       return static_cast<std::size_t>(file.read(bytes, static_cast<std::streamsize>(count)).gcount());
     };
-    use({.read = read, .size = file_size(path)});
+    const auto seek = [&](std::size_t offset) { file.seekg(static_cast<std::streamoff>(offset)); };
+    use({.read = read, .size = file_size(path), .seek = seek});
   });
 }
 
@@ -75,25 +77,45 @@ Variables list_variables(const std::filesystem::path& path, ArrayFormat format) 
   return list_hdf5(path, format == ArrayFormat::mat73);
 }
 
+/// Makes the array's errors name its file, and gives it slices if its format has no way to them.
+void place_in_file(StoredArray& array, const std::filesystem::path& path) {
+  array.place = path.string() + (array.place.empty() ? "" : ": " + array.place);
+  const auto checked = [place = array.place](const auto& load, const Shape& shape) {
+    return within(place, [&] {
+      ArrayValues values = load();
+      require_data(values.size() ==
+                   checked_entries(shape));  // the file may have changed since its header was read
+      return values;
+    });
+  };
+  checked_entries(array.shape);
+  const StoredArray bare = array;
+  array.load = [=] { return checked(bare.load, bare.shape); };
+  array.load_slice = [=](Slice slice) {
+    if (!bare.load_slice) return pick_slice(bare, slice, checked(bare.load, bare.shape));
+    return checked([&] { return bare.load_slice(slice); }, slice.shape_in(bare.shape));
+  };
+}
+
 }  // namespace
 
-FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable) {
+ArrayFinder array_finder(const std::filesystem::path& path) {
   const ArrayFormat format = array_format(path);
-  FoundArrays found = within(path.string(), [&] {
-    if (format == ArrayFormat::npy) return FoundArrays{.arrays = {open_npy_file(path)}};
-    return choose_arrays(list_variables(path, format), variable);
-  });
-  for (StoredArray& array : found.arrays) {
-    array.place = path.string() + (array.place.empty() ? "" : ": " + array.place);
-    array.load = [load = std::move(array.load), place = array.place, entries = checked_entries(array.shape)] {
-      return within(place, [&] {
-        ArrayValues values = load();
-        require_data(values.size() == entries);  // the file may have changed since its header was read
-        return values;
-      });
-    };
-  }
-  return found;
+  Variables listed;
+  if (format != ArrayFormat::npy)
+    listed = within(path.string(), [&] { return list_variables(path, format); });
+  return [path, format, variables = std::move(listed)](std::string_view variable) {
+    FoundArrays found = within(path.string(), [&] {
+      if (format == ArrayFormat::npy) return FoundArrays{.arrays = {open_npy_file(path)}};
+      return choose_arrays(variables, variable);
+    });
+    for (StoredArray& array : found.arrays) place_in_file(array, path);
+    return found;
+  };
+}
+
+FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable) {
+  return array_finder(path)(variable);
 }
 
 std::vector<std::string> variable_names(const std::filesystem::path& path) {

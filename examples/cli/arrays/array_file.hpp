@@ -21,7 +21,9 @@ struct StoredArray {
   bool complex = false;
   bool from_matlab = false;             ///< MATLAB and Octave store no trailing axes of length one.
   std::function<ArrayValues()> load{};  ///< Reads every entry, widened to complex doubles.
-  std::string place{};                  ///< Its file and name, for messages.
+  /// Reads one slice, in the same order, and holds no more than that in memory if the format allows.
+  std::function<ArrayValues(Slice)> load_slice{};
+  std::string place{};  ///< Its file and name, for messages.
 };
 
 /// What a variable's path leads to.
@@ -34,6 +36,10 @@ struct FoundArrays {
 /// Looks into a .npy, .npz, .mat or HDF5 file, whatever its name, and loads no data. `variable` is a path
 /// such as `run.H`, or empty for the only array. Errors name the file, as do those of `load`.
 FoundArrays find_arrays(const std::filesystem::path& path, std::string_view variable);
+
+/// `find_arrays` for many variables of a file, which is listed only once.
+using ArrayFinder = std::function<FoundArrays(std::string_view variable)>;
+ArrayFinder array_finder(const std::filesystem::path& path);
 
 /// The names at the top level of such a file.
 std::vector<std::string> variable_names(const std::filesystem::path& path);

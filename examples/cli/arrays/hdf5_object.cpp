@@ -201,19 +201,31 @@ void Hdf5Object::require_stored() const {
   }
 }
 
-ArrayValues Hdf5Object::values() const {
+ArrayValues Hdf5Object::values(std::optional<Slice> slice) const {
   const std::vector<std::string> parts = part_names();
-  const std::size_t entries = checked_entries(shape());
+  const Shape wanted = slice ? slice->shape_in(shape()) : shape();
+  const std::size_t entries = checked_entries(wanted);
+  const auto read = [&](hid_t type, void* numbers) {
+    if (!slice) return require_data(H5Dread(id_.get(), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) >= 0);
+    const std::vector<hsize_t> counts(wanted.begin(), wanted.end());
+    std::vector<hsize_t> start(counts.size());
+    start.at(slice->axis) = static_cast<hsize_t>(slice->index);
+    const Hdf5Id stored(H5Dget_space(id_.get()));
+    const Hdf5Id in_memory(H5Screate_simple(static_cast<int>(counts.size()), counts.data(), nullptr));
+    require_data(H5Sselect_hyperslab(stored.get(), H5S_SELECT_SET, start.data(), nullptr, counts.data(),
+                                     nullptr) >= 0);
+    require_data(H5Dread(id_.get(), type, in_memory.get(), stored.get(), H5P_DEFAULT, numbers) >= 0);
+  };
   if (parts.empty()) {
     std::vector<double> numbers(entries);
-    require_data(H5Dread(id_.get(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data()) >= 0);
+    read(H5T_NATIVE_DOUBLE, numbers.data());
     return {numbers.begin(), numbers.end()};
   }
   const Hdf5Id pair(H5Tcreate(H5T_COMPOUND, sizeof(std::complex<double>)));
   for (std::size_t i = 0; i < parts.size(); ++i)
     require_data(H5Tinsert(pair.get(), parts[i].c_str(), i * sizeof(double), H5T_NATIVE_DOUBLE) >= 0);
   ArrayValues numbers(entries);
-  require_data(H5Dread(id_.get(), pair.get(), H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers.data()) >= 0);
+  read(pair.get(), numbers.data());
   return numbers;
 }
 

@@ -53,7 +53,7 @@ class Hdf5Object {
   [[nodiscard]] Shape shape() const;  ///< In C's order.
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::vector<hobj_ref_t> references() const;
-  [[nodiscard]] ArrayValues values() const;
+  [[nodiscard]] ArrayValues values(std::optional<Slice> slice = {}) const;  ///< Its axis is in C's order.
 
   /// The names of the real and imaginary parts, or none for real numbers. Throws for any other type.
   [[nodiscard]] std::vector<std::string> part_names() const;

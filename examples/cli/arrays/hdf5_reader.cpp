@@ -54,11 +54,15 @@ Variable as_array(const Hdf5Object& object, Writer writer) {
     }
     dataset.require_stored();
     const bool plain = writer == Writer::plain;
+    const auto load_slice = [place, plain, rank = dataset.shape().size()](Slice slice) {
+      return Hdf5Object(place).values(Slice{plain ? slice.axis : rank - 1 - slice.axis, slice.index});
+    };
     return StoredArray{.shape = plain ? dataset.shape() : reversed(dataset.shape()),
                        .order = plain ? Order::row_major : Order::column_major,
                        .complex = !parts.empty(),
                        .from_matlab = !plain,
-                       .load = [place] { return Hdf5Object(place).values(); }};
+                       .load = [place] { return Hdf5Object(place).values(); },
+                       .load_slice = load_slice};
   };
   return {.kind = Variable::Kind::array, .open = open};
 }

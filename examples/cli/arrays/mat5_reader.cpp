@@ -10,6 +10,7 @@
 #include <fstream>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -17,6 +18,7 @@
 #include "cli/arrays/mat.hpp"
 #include "cli/arrays/mat5_stream.hpp"
 #include "cli/arrays/numbers.hpp"
+#include "cli/arrays/slices.hpp"
 
 namespace coband::cli {
 namespace {
@@ -161,15 +163,71 @@ ArrayValues read_alone(const Labels& labels) {
   return read_mat_array(copy.finish(cursor.order), 0, entries);
 }
 
+/// Null unless a tag's type is one of numbers.
+const NumberType* number_type_of(const Tag& tag) {
+  constexpr std::string_view kinds = "-iuiuiuf-f--iu";  // by the values of matio_types
+  if (tag.type >= kinds.size() || kinds[tag.type] == '-') return nullptr;
+  return find_number_type(kinds[tag.type], Mat_SizeOf(static_cast<matio_types>(tag.type)));
+}
+
+/// Reads slices by seeking, in the file or in an inflated copy of the array.
+class Mat5Slices {
+ public:
+  Mat5Slices(Labels labels, StoredArray array) : labels_(std::move(labels)), array_(std::move(array)) {}
+
+  ArrayValues read(Slice slice) {
+    if (!read_) prepare();
+    return read_slice(array_, slice, parts_, read_);
+  }
+
+ private:
+  void prepare() {
+    Cursor cursor = labels_.contents;
+    cursor.require_intact(cursor.stream->sound());
+    std::optional<InflatedCopy> copy;
+    if (cursor.stream->deflated()) copy.emplace();
+    parts_.clear();
+    for (std::size_t copied = 0; parts_.size() < (labels_.complex() ? 2U : 1U);) {
+      const Tag tag = read_tag(cursor);
+      const NumberType* type = number_type_of(tag);
+      cursor.require_intact(type != nullptr && tag.size == checked_entries(labels_.shape) * type->size);
+      const std::size_t start = cursor.position - (tag.holds_data ? 4 : 0);
+      parts_.push_back({type, cursor.order, copy ? copied : start, type->size});
+      cursor.position = start;
+      while (copy && cursor.position < start + tag.size)
+        copy->append(cursor.take(std::min<std::size_t>(start + tag.size - cursor.position, 1 << 18)));
+      copied += tag.size;
+      cursor.position = start + (tag.holds_data ? 4 : tag.size + tag.padding());
+    }
+    if (copy) {
+      read_ = copy->reader();
+      return;
+    }
+    read_ = [cursor](std::size_t offset, char* bytes, std::size_t count) {
+      cursor.require_intact(offset + count <= cursor.end &&
+                            cursor.stream->read(offset, bytes, count) == count);
+    };
+  }
+
+  Labels labels_;
+  StoredArray array_;
+  std::vector<StoredPart> parts_;
+  ByteReader read_;
+};
+
 StoredArray open_numeric(const Labels& labels) {
   const Mat5Stream& stream = *labels.whole.stream;
   // Whole numbers may be stored in a byte each, whatever the class.
   require_room(labels.shape, checked_entries(labels.shape), stream.stored_size(), stream.deflated());
-  return {.shape = labels.shape,
-          .order = Order::column_major,
-          .complex = labels.complex(),
-          .from_matlab = true,
-          .load = [labels] { return read_alone(labels); }};
+  StoredArray array{.shape = labels.shape,
+                    .order = Order::column_major,
+                    .complex = labels.complex(),
+                    .from_matlab = true,
+                    .load = [labels] { return read_alone(labels); }};
+  array.load_slice = [slices = std::make_shared<Mat5Slices>(labels, array)](Slice slice) {
+    return slices->read(slice);
+  };
+  return array;
 }
 
 Variable describe_labels(const Labels& labels);

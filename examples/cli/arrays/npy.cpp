@@ -4,8 +4,12 @@
 #include <bit>
 #include <charconv>
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <utility>
 
 #include "cli/arrays/numbers.hpp"
+#include "cli/arrays/slices.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/common/names.hpp"
 
@@ -130,6 +134,12 @@ StoredArray describe_npy(const std::string& header, std::size_t file_bytes) {
   return array;
 }
 
+/// libzip compares the checksum only when it meets the member's end.
+void require_end(const ByteSource& source) {
+  if (char extra = 0; source.checksummed && source.read(&extra, 1) != 0)
+    throw InputError("data", "is longer than its header says");
+}
+
 ArrayValues read_entries(const ByteSource& source) {
   const std::string header = read_header(source);
   const EntryType type = parse_type(value_of(header, "descr"));
@@ -146,17 +156,65 @@ ArrayValues read_entries(const ByteSource& source) {
                           type.complex ? type.part->load(entry + type.part->size, type.order) : 0);
     }
   }
-  // libzip compares the checksum only when it meets the member's end.
-  if (char extra = 0; source.checksummed && source.read(&extra, 1) != 0)
-    throw InputError("data", "is longer than its header says");
+  require_end(source);
   return values;
 }
+
+/// Reads slices by seeking. A member of an archive is first read through once, to check it and, if it is
+/// compressed, to copy it.
+class NpySlices {
+ public:
+  NpySlices(ByteOpener opener, StoredArray array) : opener_(std::move(opener)), array_(std::move(array)) {}
+
+  ArrayValues read(Slice slice) {
+    if (parts_.empty()) opener_([&](const ByteSource& source) { prepare(source); });
+    if (copy_) return read_slice(array_, slice, parts_, copy_->reader());
+    ArrayValues values;
+    opener_([&](const ByteSource& source) {
+      values = read_slice(array_, slice, parts_, [&](std::size_t offset, char* bytes, std::size_t count) {
+        source.seek(header_bytes_ + offset);
+        require_data(source.read(bytes, count) == count);
+      });
+    });
+    return values;
+  }
+
+ private:
+  void prepare(const ByteSource& source) {
+    header_bytes_ = 0;
+    const auto count_header = [&](char* bytes, std::size_t count) {
+      header_bytes_ += count;
+      return source.read(bytes, count);
+    };
+    const EntryType type = parse_type(value_of(read_header({.read = count_header}), "descr"));
+    if (!source.seek) copy_.emplace();
+    if (copy_ || source.checksummed) {
+      for (std::size_t left = checked_entries(array_.shape) * type.size(); left > 0;) {
+        const std::string block = take(source, std::min<std::size_t>(left, 1 << 18), "data");
+        if (copy_) copy_->append(block);
+        left -= block.size();
+      }
+      require_end(source);
+    }
+    parts_.push_back({type.part, type.order, 0, type.size()});
+    if (type.complex) parts_.push_back({type.part, type.order, type.part->size, type.size()});
+  }
+
+  ByteOpener opener_;
+  StoredArray array_;
+  std::size_t header_bytes_ = 0;
+  std::vector<StoredPart> parts_;
+  std::optional<InflatedCopy> copy_;
+};
 
 }  // namespace
 
 StoredArray open_npy(const ByteOpener& opener) {
   StoredArray array;
   opener([&](const ByteSource& source) { array = describe_npy(read_header(source), source.size); });
+  array.load_slice = [slices = std::make_shared<NpySlices>(opener, array)](Slice slice) {
+    return slices->read(slice);
+  };
   array.load = [opener] {
     ArrayValues values;
     opener([&](const ByteSource& source) { values = read_entries(source); });

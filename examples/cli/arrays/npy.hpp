@@ -18,6 +18,7 @@ struct ByteSource {
   std::function<std::size_t(char*, std::size_t)> read{};  ///< Fills the buffer unless the data ends.
   std::size_t size = 0;                                   ///< At most this many are there.
   bool checksummed = false;
+  std::function<void(std::size_t)> seek{};  ///< To an offset from the start. Compressed bytes have none.
 };
 
 /// Opens the bytes afresh, and lends them to its argument.

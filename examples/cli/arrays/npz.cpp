@@ -3,6 +3,7 @@
 #include <zip.h>
 
 #include <array>
+#include <cstdio>
 #include <map>
 #include <memory>
 #include <stdexcept>
@@ -40,7 +41,13 @@ void lend_member(zip_t* archive, const zip_stat_t& entry, const std::function<vo
       throw InputError("data", std::string("is damaged (") + zip_file_strerror(member.get()) + ")");
     return static_cast<std::size_t>(got);
   };
-  use({.read = read, .size = entry.size, .checksummed = true});
+  ByteSource source{.read = read, .size = entry.size, .checksummed = true};
+  if (entry.comp_method == ZIP_CM_STORE) {
+    source.seek = [&](std::size_t offset) {
+      require_data(zip_fseek(member.get(), static_cast<zip_int64_t>(offset), SEEK_SET) == 0);
+    };
+  }
+  use(source);
 }
 
 /// A member that cannot be read may be the channels, so it counts as numbers until it is opened.

@@ -17,6 +17,17 @@ enum class Order {
   column_major,  ///< The first does, as in Fortran and MATLAB.
 };
 
+/// The entries that have one index on one axis.
+struct Slice {
+  std::size_t axis = 0;
+  std::ptrdiff_t index = 0;
+
+  [[nodiscard]] Shape shape_in(Shape whole) const {
+    whole.at(axis) = 1;
+    return whole;
+  }
+};
+
 /// "5 by 12 by 504".
 inline std::string describe(const Shape& shape) {
   if (shape.empty()) return "a single number";

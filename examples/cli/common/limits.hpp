@@ -12,6 +12,7 @@ inline constexpr std::ptrdiff_t antennas = 65536;  ///< Or chains, on one statio
 inline constexpr std::ptrdiff_t subcarriers = 65536;
 inline constexpr std::ptrdiff_t receive_antennas = 1024;                    ///< On one user.
 inline constexpr std::ptrdiff_t channel_entries = std::ptrdiff_t{1} << 27;  ///< Over all bands: 2 GiB.
+inline constexpr std::ptrdiff_t windows = 100'000;  ///< On the axis of one array, or in an option.
 inline constexpr int threads = 1024;
 inline constexpr int nesting = 32;                                   ///< Of brackets in a file.
 inline constexpr std::size_t text_bytes = std::size_t{512} << 20;    ///< A problem or a CBF file.

@@ -11,10 +11,11 @@
 namespace coband::cli {
 namespace {
 
-constexpr std::array<std::string_view, role::count> role_names{"station", "user",       "antenna",
-                                                               "part",    "subcarrier", "receive_antenna"};
-constexpr PerRole role_limits{limits::stations,    limits::users,           limits::antennas, 2,
-                              limits::subcarriers, limits::receive_antennas};
+constexpr std::array<std::string_view, role::count> role_names{
+    "station", "user", "antenna", "part", "subcarrier", "receive_antenna", "window"};
+constexpr PerRole role_limits{
+    limits::stations,         limits::users,  limits::antennas, 2, limits::subcarriers,
+    limits::receive_antennas, limits::windows};
 
 /// The roles whose counts a band states, each in a key that is the plural of its name.
 constexpr std::array wide_roles{role::subcarrier, role::receive_antenna};
@@ -53,6 +54,9 @@ Axis read_axis(const JsonValue& value, const Axes& before) {
       throw InputError(value.field, "names an axis for the second time");
     axis.roles.push_back(found);
   }
+  if (axis.roles.size() > 1 && plays(axis, role::window))
+    throw InputError(value.field,
+                     R"(joins "window" to another name, but the windows need an axis of their own)");
   return axis;
 }
 
@@ -166,7 +170,7 @@ InputError too_many_axes(const Shape& shape, const Axes& axes, bool complex) {
 std::ptrdiff_t channel_entries(const PerRole& counts) {
   std::ptrdiff_t product = 1;
   for (const std::ptrdiff_t count : counts) product *= count;
-  return product / counts[role::part];
+  return product / counts[role::part] / counts[role::window];
 }
 
 Axes default_axes(const KnownCounts& known) {

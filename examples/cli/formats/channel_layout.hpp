@@ -20,7 +20,8 @@ inline constexpr std::size_t antenna = 2;
 inline constexpr std::size_t part = 3;
 inline constexpr std::size_t subcarrier = 4;
 inline constexpr std::size_t receive_antenna = 5;
-inline constexpr std::size_t count = 6;
+inline constexpr std::size_t window = 6;
+inline constexpr std::size_t count = 7;
 }  // namespace role
 
 using PerRole = std::array<std::ptrdiff_t, role::count>;
@@ -62,7 +63,7 @@ bool has_role(const Axes& axes, std::size_t wanted);
 /// "[station][user][antenna]".
 std::string in_brackets(const Axes& axes);
 
-/// How many complex numbers channels of these counts have.
+/// How many complex numbers channels of these counts have, in one window.
 std::ptrdiff_t channel_entries(const PerRole& counts);
 
 Axes read_axes(const JsonValue& value);

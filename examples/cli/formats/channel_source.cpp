@@ -26,29 +26,34 @@ struct Block {
   StoredArray array{};
   std::optional<StoredArray> imaginary{};
   bool conjugate = false;
-  ChannelLayout layout{};
+  ChannelLayout layout{};                    ///< Of one window.
+  std::optional<std::size_t> window_axis{};  ///< If the array has several windows.
 };
 
-/// Where an array's entry would stand if the array were stored in `order`.
-std::size_t place_in(Order order, const StoredArray& array, std::size_t entry) {
-  if (order == array.order) return entry;
-  const std::size_t rank = array.shape.size();
+/// Where an entry of an array that is stored in one order would stand in the other.
+std::size_t place_in_other_order(Order order, const Shape& shape, std::size_t entry) {
+  const std::size_t rank = shape.size();
   std::size_t place = 0;
   for (std::size_t i = 0; i < rank; ++i) {
-    const auto length =
-        static_cast<std::size_t>(array.shape[array.order == Order::column_major ? i : rank - 1 - i]);
+    const auto length = static_cast<std::size_t>(shape[order == Order::column_major ? i : rank - 1 - i]);
     place = place * length + entry % length;
     entry /= length;
   }
   return place;
 }
 
-void load_block(const Block& block, Channels& channels) {
-  ArrayValues values = block.array.load();
+void load_block(const Block& block, Index window, Channels& channels) {
+  const Slice slice{block.window_axis.value_or(0), window};
+  const auto load = [&](const StoredArray& array) {
+    return block.window_axis ? array.load_slice(slice) : array.load();
+  };
+  ArrayValues values = load(block.array);
   if (block.imaginary) {
-    const ArrayValues imaginary = block.imaginary->load();
+    const ArrayValues imaginary = load(*block.imaginary);
+    const Shape shape = block.window_axis ? slice.shape_in(block.array.shape) : block.array.shape;
+    const bool same_order = block.imaginary->order == block.array.order;
     for (std::size_t i = 0; i < values.size(); ++i)
-      values[i].imag(imaginary[place_in(block.imaginary->order, block.array, i)].real());
+      values[i].imag(imaginary[same_order ? i : place_in_other_order(block.array.order, shape, i)].real());
   }
   gather(block.layout, channels, [&](Index i) {
     std::complex<double> entry = at(values, i);
@@ -112,9 +117,9 @@ class BlockFinder {
     for (const Block& block : blocks_)
       source_.counts[role::antenna] =
           std::max(source_.counts[role::antenna], block.layout.counts[role::antenna]);
-    source_.load = [blocks = std::move(blocks_)] {
+    source_.load = [blocks = std::move(blocks_)](Index window) {
       Channels channels;
-      for (const Block& block : blocks) within(block.field, [&] { load_block(block, channels); });
+      for (const Block& block : blocks) within(block.field, [&] { load_block(block, window, channels); });
       return channels;
     };
     return std::move(source_);
@@ -176,6 +181,7 @@ class BlockFinder {
 
   void arrange(Block& block, Axes axes, const KnownCounts& known) {
     const StoredArray& array = block.array;
+    const bool has_windows = has_role(axes, role::window);
     // MATLAB drops the last axes if their length is one. numpy.squeeze drops any.
     if (!array.from_matlab) axes = surviving_axes(array.shape, axes, known);
     const bool complex = array.complex || block.imaginary;
@@ -191,6 +197,23 @@ class BlockFinder {
       warn(block.field + ": the channels are real, and axis " + std::to_string(*axis) +
            R"( has length two. If it holds the real and imaginary parts, name it "part" in "axes")");
     }
+    if (has_windows) split_windows(block, axes, known);
+  }
+
+  void split_windows(Block& block, const Axes& axes, const KnownCounts& known) {
+    const Index windows = block.layout.counts[role::window];
+    if (source_.windows != 0 && windows != source_.windows) {
+      throw InputError("shape", "has " + counted(windows, "window") + ", but the stations before it have " +
+                                    std::to_string(source_.windows));
+    }
+    source_.windows = windows;
+    if (windows == 1) return;
+    Slice slice;
+    while (!has_role({axes.at(slice.axis)}, role::window)) ++slice.axis;
+    block.window_axis = slice.axis;
+    const StoredArray& array = block.array;
+    block.layout =
+        lay_out(slice.shape_in(array.shape), array.order, axes, known, array.complex || block.imaginary);
   }
 
   void require_next_station(const PerRole& counts) const {

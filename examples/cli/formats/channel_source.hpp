@@ -16,8 +16,9 @@ namespace coband::cli {
 using Channels = std::vector<ComplexMatrix<double>>;
 
 struct ChannelSource {
-  PerRole counts{};                  ///< Where stations differ, the most antennas.
-  std::function<Channels()> load{};  ///< May refer to the JSON value.
+  PerRole counts{};                              ///< Where stations differ, the most antennas.
+  std::function<Channels(Index window)> load{};  ///< May refer to the JSON value.
+  Index windows = 0;  ///< The length of the axis `window`. Without one, every window is the same.
   std::vector<std::filesystem::path> files{};
   std::vector<std::string> warnings{};
   bool names_subcarriers = false;  ///< In `axes`, which makes the band wide.

@@ -85,11 +85,11 @@ ChannelSource find_inline_channels(const JsonValue& value, const KnownCounts& st
   });
   if (!value.ragged_lengths.empty()) {
     return {.counts = layout.counts,
-            .load = [&value, layout, antennas = antennas_of_stations(value, layout)] {
+            .load = [&value, layout, antennas = antennas_of_stations(value, layout)](Index /*window*/) {
               return load_ragged(value, layout, antennas);
             }};
   }
-  const auto load = [&value, layout] {
+  const auto load = [&value, layout](Index /*window*/) {
     Channels channels;
     gather(layout, channels, [&](Index i) { return pair_at(value, i); });
     return channels;

@@ -1,6 +1,7 @@
 #include "cli/formats/problem_reader.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -141,13 +142,13 @@ void require_finite_wide_channels(const Band<>& band, const std::string& field) 
 }
 
 /// The channels, and the keys that say how to read their rows and columns.
-void read_channels(const JsonObject& fields, const ChannelSource& source, Band<>& band,
+void read_channels(const JsonObject& fields, const ChannelSource& source, Index window, Band<>& band,
                    std::vector<std::string>& warnings) {
   if (source.names_subcarriers || fields.optional("subcarriers") != nullptr)
     band.subcarriers = static_cast<int>(source.counts[role::subcarrier]);
   if (source.names_receive_antennas || fields.optional("receive_antennas") != nullptr)
     band.receive_antennas = static_cast<int>(source.counts[role::receive_antenna]);
-  band.channels = source.load();
+  band.channels = source.load(window);
   if (band.is_wide()) require_finite_wide_channels(band, fields.required("channels").field);
   if (const JsonValue* antennas = fields.optional("antennas")) {
     remove_padding(band, read_station_counts(antennas, band), antennas->field);
@@ -174,7 +175,7 @@ Enum read_choice(const JsonValue& value) {
   return parse_name<Enum>(value.field, text_of(value));
 }
 
-Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource& channels,
+Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource& channels, Index window,
                  std::vector<std::string>& warnings) {
   const JsonObject fields(value, band_keys);
   const JsonValue* name = fields.optional("name");
@@ -183,7 +184,7 @@ Band<> read_band(const JsonValue& value, std::size_t index, const ChannelSource&
               .noise_w = number_of(fields.required("noise_w")),
               .cluster_size = whole_number_of(fields.required("cluster_size")),
               .architecture = read_choice<Architecture>(fields.required("architecture"))};
-  read_channels(fields, channels, band, warnings);
+  read_channels(fields, channels, window, band, warnings);
   band.power_w = read_list(&fields.required("power_w"), band.stations(), "station");
   band.reradiation = read_link_table(fields.optional("reradiation"), band, false);
   band.allowed = read_link_flags(fields.optional("allowed"), band);
@@ -236,35 +237,64 @@ void check_format(const JsonValue& root) {
   }
 }
 
-}  // namespace
-
-ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
-  const JsonValue root = parse_json(text);
-  check_format(root);
-  const JsonObject fields(root, problem_keys);
-  if (fields.optional("format") == nullptr)
-    throw InputError("format", "is missing; it must be " + in_quotes(problem_format));
-  const JsonValue* min_rates = fields.optional("min_rate_bps");
-  const JsonValue* weights = fields.optional("weights");
-
-  const std::span<const JsonValue> bands = band_values(fields.required("bands"));
-  const Index users = std::max(length_of(min_rates, 0, 1), length_of(weights, 0, 1));
-  ProblemFile file;
-  Problem<>& problem = file.problem;
-  for (const ChannelSource& source : find_all_channels(bands, users, folder)) {
-    const std::size_t index = problem.bands.size();
-    problem.bands.push_back(read_band(bands[index], index, source, file.warnings));
-    file.padded_antennas.push_back(source.counts[role::antenna]);
-    file.array_files.insert(file.array_files.end(), source.files.begin(), source.files.end());
-    file.warnings.insert(file.warnings.end(), source.warnings.begin(), source.warnings.end());
+/// The bands that have an axis of windows must agree on its length.
+Index count_windows(std::span<const JsonValue> bands, const std::vector<ChannelSource>& sources) {
+  Index windows = 0;
+  for (std::size_t b = 0; b < sources.size(); ++b) {
+    const Index own = sources[b].windows;
+    if (own != 0 && windows != 0 && own != windows) {
+      throw InputError(
+          bands[b].field + ".channels",
+          "has " + counted(own, "window") + ", but an earlier band has " + std::to_string(windows));
+    }
+    windows = std::max(windows, own);
   }
-  problem.min_rate_bps = read_list(min_rates, problem.users(), "user");
-  problem.weights = read_list(weights, problem.users(), "user");
+  return std::max<Index>(windows, 1);
+}
+
+Problem<> read_problem(const JsonValue& root, const std::vector<ChannelSource>& sources, Index window,
+                       std::vector<std::string>& warnings) {
+  const JsonObject fields(root, problem_keys);
+  const std::span<const JsonValue> bands = band_values(fields.required("bands"));
+  Problem<> problem;
+  for (std::size_t b = 0; b < sources.size(); ++b) {
+    problem.bands.push_back(read_band(bands[b], b, sources[b], window, warnings));
+    warnings.insert(warnings.end(), sources[b].warnings.begin(), sources[b].warnings.end());
+  }
+  problem.min_rate_bps = read_list(fields.optional("min_rate_bps"), problem.users(), "user");
+  problem.weights = read_list(fields.optional("weights"), problem.users(), "user");
   if (const JsonValue* price = fields.optional("handover_price_bps"))
     problem.handover_price_bps = number_of(*price);
   if (const JsonValue* objective = fields.optional("objective"))
     problem.objective = read_choice<Objective>(*objective);
   validate(problem);
+  return problem;
+}
+
+}  // namespace
+
+ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
+  const auto root = std::make_shared<const JsonValue>(parse_json(text));
+  check_format(*root);
+  const JsonObject fields(*root, problem_keys);
+  if (fields.optional("format") == nullptr)
+    throw InputError("format", "is missing; it must be " + in_quotes(problem_format));
+
+  const std::span<const JsonValue> bands = band_values(fields.required("bands"));
+  const Index users =
+      std::max(length_of(fields.optional("min_rate_bps"), 0, 1), length_of(fields.optional("weights"), 0, 1));
+  const std::vector<ChannelSource> sources = find_all_channels(bands, users, folder);
+  ProblemFile file{.windows = count_windows(bands, sources)};
+  for (const ChannelSource& source : sources) {
+    file.padded_antennas.push_back(source.counts[role::antenna]);
+    file.array_files.insert(file.array_files.end(), source.files.begin(), source.files.end());
+  }
+  file.problem = read_problem(*root, sources, 0, file.warnings);
+  if (file.windows == 1) return file;
+  file.read_window = [root, sources](Index window) {
+    std::vector<std::string> repeated_warnings;
+    return read_problem(*root, sources, window, repeated_warnings);
+  };
   return file;
 }
 

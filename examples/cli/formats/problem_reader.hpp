@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,10 +13,13 @@ namespace coband::cli {
 inline constexpr std::string_view problem_format = "coband-problem/1";
 
 struct ProblemFile {
-  Problem<> problem{};
+  Problem<> problem{};                               ///< Its first window.
   std::vector<std::filesystem::path> array_files{};  ///< Those that its channels came from.
   std::vector<std::string> warnings{};   ///< What was read as asked, but may not be what was meant.
   std::vector<Index> padded_antennas{};  ///< For each band, the length of that axis in its channels.
+  Index windows = 1;
+  std::function<Problem<>(Index)>
+      read_window{};  ///< Only if there are several. It reads the array files again.
 };
 
 /// Reads and validates a problem from decoded JSON text. Array files are looked for from `folder`.

@@ -1,11 +1,14 @@
 #include "cli/formats/record_file.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <nlohmann/json.hpp>
 #include <string>
+#include <utility>
 
 #include "cli/arrays/mat.hpp"
 #include "cli/arrays/npz.hpp"
@@ -18,21 +21,47 @@ namespace {
 /// Writes JSON as it goes, a key to a line: a general tree of a large network's beams would take gigabytes.
 class JsonWriter {
  public:
-  explicit JsonWriter(OutputFile& file) : file_(&file) {}
+  explicit JsonWriter(OutputFile& file) : emit_([&file](std::string_view text) { file.write(text); }) {}
+  explicit JsonWriter(ScratchFile& file) : emit_([&file](std::string_view text) { file.append(text); }) {}
 
   void write_document(const Record& record) {
     write(record, "\n");
-    file_->write(text_ + "\n");
+    emit_(text_ + "\n");
+  }
+
+  /// One item of a list at the top level.
+  void write_item(const Record& record, bool first) {
+    if (!first) text_ += ", ";
+    write(record, "\n  ");
+    emit_(text_);
+  }
+
+  /// A document that ends in a list of such items.
+  void write_document(const Record& head, const std::string& key, const ScratchFile& items) {
+    open(head, "\n");
+    emit_(text_ + ",\n  \"" + key + "\": [");
+    for (std::size_t offset = 0; offset < items.size(); offset += text_.size()) {
+      text_.resize(std::min(block_bytes, items.size() - offset));
+      items.read(offset, text_.data(), text_.size());
+      emit_(text_);
+    }
+    emit_("]\n}\n");
   }
 
  private:
+  static constexpr std::size_t block_bytes = 1 << 20;
+
   // `margin` starts a new line at the current depth.
-  void write(const Record& record, const std::string& margin) {
+  void open(const Record& record, const std::string& margin) {
     text_ += '{';
     for (const Field& field : record) {
       text_ += (&field == record.data() ? "" : ",") + margin + "  \"" + field.key + "\": ";
       std::visit([&](const auto& value) { this->write(value, margin + "  "); }, field.value);
     }
+  }
+
+  void write(const Record& record, const std::string& margin) {
+    open(record, margin);
     text_ += margin + '}';
   }
 
@@ -62,9 +91,8 @@ class JsonWriter {
       write_axis(shape, axis + 1, kind, next);
     }
     text_ += ']';
-    constexpr std::size_t block_bytes = 1 << 20;
     if (text_.size() < block_bytes) return;
-    file_->write(text_);
+    emit_(text_);
     text_.clear();
   }
 
@@ -85,7 +113,7 @@ class JsonWriter {
     }
   }
 
-  OutputFile* file_;
+  std::function<void(std::string_view)> emit_;
   std::string text_;
 };
 
@@ -109,6 +137,25 @@ void write_record(const Record& record, const std::filesystem::path& path) {
   if (format == RecordFormat::json) JsonWriter(file).write_document(record);
   if (format == RecordFormat::npz) write_npz(record, file);
   if (format == RecordFormat::mat) write_mat(record, file);
+  file.commit();
+}
+
+ListWriter::ListWriter(std::filesystem::path path) : path_(std::move(path)) {
+  if (record_format(path_) == RecordFormat::json) json_.emplace();
+}
+
+void ListWriter::add(Record item) {
+  if (json_) return JsonWriter(*json_).write_item(item, json_->size() == 0);
+  items_.push_back(std::move(item));
+}
+
+void ListWriter::finish(Record head, const std::string& key) {
+  if (!json_) {
+    head.push_back({key, std::move(items_)});
+    return write_record(head, path_);
+  }
+  OutputFile file(path_);
+  JsonWriter(file).write_document(head, key, *json_);
   file.commit();
 }
 

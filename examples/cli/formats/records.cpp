@@ -190,13 +190,8 @@ Allocation<> summarise(const std::vector<Allocation<>>& windows) {
   return summary;
 }
 
-Record trajectory_record(const ResultSetting& setting, const std::vector<Allocation<>>& windows) {
-  Record record = outcome_record(setting.method, setting.problem.objective, summarise(windows));
-  std::vector<Record> results;
-  results.reserve(windows.size());
-  for (const Allocation<>& window : windows) results.push_back(result_record(setting, window));
-  record.push_back({"windows", std::move(results)});
-  return record;
+Record summary_record(const ResultSetting& setting, const Allocation<>& summary) {
+  return outcome_record(setting.method, setting.problem.objective, summary);
 }
 
 Record front_record(const ResultSetting& setting, const std::vector<PricedAllocation>& front) {

@@ -29,8 +29,8 @@ Record result_record(const ResultSetting& setting, const Allocation<>& allocatio
 /// in any. The starting point, window 0, counts only towards the status and the work.
 Allocation<> summarise(const std::vector<Allocation<>>& windows);
 
-/// The summary of a trajectory, and a whole result for each window.
-Record trajectory_record(const ResultSetting& setting, const std::vector<Allocation<>>& windows);
+/// The keys of a trajectory's result that stand before its `windows`.
+Record summary_record(const ResultSetting& setting, const Allocation<>& summary);
 
 /// A whole result for each point of the front, with the price that leads to it.
 Record front_record(const ResultSetting& setting, const std::vector<PricedAllocation>& front);

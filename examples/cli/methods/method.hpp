@@ -23,6 +23,11 @@ inline constexpr NameList<2> enum_names<PowerModel>{"exact", "approximate"};
 /// The library's `make_method`, compiled once for the whole command.
 std::unique_ptr<Method<>> compiled_method(const MethodOptions& options);
 
+/// Whether any option reaches beyond one window, so that only `Method::next` heeds it.
+inline bool needs_tracker(const MethodOptions& options) {
+  return options.lookahead > 1 || options.tracking != TrackerOptions{};
+}
+
 /// The library's `certify`, or without `with_bound` only its `prove_infeasible`.
 void prove(const Problem<>& problem, Allocation<>& allocation, const MethodOptions& options,
            const Control& control, bool with_bound);

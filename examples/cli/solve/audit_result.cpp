@@ -8,8 +8,11 @@
 
 #include "cli/common/checks.hpp"
 #include "cli/common/indexing.hpp"
+#include "cli/common/input_file.hpp"
+#include "cli/formats/records.hpp"
 #include "cli/formats/result_reader.hpp"
 #include "cli/solve/report.hpp"
+#include "cli/solve/windows.hpp"
 #include "coband/network/audit.hpp"
 
 namespace coband::cli {
@@ -57,27 +60,62 @@ void print_rates(const Rates<>& rates) {
                 unit.cell(rates.rate_bps.minCoeff()), std::to_string(rates.handovers)}});
 }
 
-}  // namespace
+struct Findings {
+  Allocation<> delivered{};
+  std::vector<std::string> faults{};
+  std::size_t shortfalls = 0;  ///< The faults that are missed minimum rates.
+};
 
-Exit audit_result(const std::string& input_path, std::uint64_t seed, const std::string& result_path) {
-  Input input = read_input(input_path, seed);
-  Problem<>& problem = input.start;
-  const ResultFile file(result_path, std::ssize(problem.bands));
-  // A point of a front has a price of its own.
-  if (const auto price = file.numbers("handover_price_bps"); price && price->size() == 1)
-    problem.handover_price_bps = price->front();
+Findings audit_window(const ResultFile& file, const Problem<>& problem) {
+  file.require_single(std::ssize(problem.bands));
   auto [allocation, faults] = read_allocation(file, problem);
   static_cast<Rates<>&>(allocation) = evaluate(problem, allocation);
   for (const Violation& violation : audit(problem, allocation)) faults.push_back(violation.message);
   check_claims(file, problem, allocation, faults);
+  const std::size_t shortfalls = allocation.users_short.size();
+  return {std::move(allocation), std::move(faults), shortfalls};
+}
+
+/// Each window's handovers are counted from the result's own association in the one before.
+Findings audit_trajectory(const ResultFile& file, const Input& input) {
+  file.require_windows(input.last_window() + 1);
+  Findings all;
+  std::vector<Allocation<>> windows;
+  for (int window = 0; window <= input.last_window(); ++window) {
+    const std::string name = "window " + std::to_string(window);
+    const Problem<> problem = window == 0 ? input.start : window_after(input, window, windows.back());
+    Findings found = within(name, [&] { return audit_window(file.window(window), problem); });
+    for (const std::string& fault : found.faults) all.faults.emplace_back(name + ": ").append(fault);
+    all.shortfalls += found.shortfalls;
+    drop_beams(found.delivered);
+    windows.push_back(std::move(found.delivered));
+  }
+  all.delivered = summarise(windows);
+  check_claims(file, input.start, all.delivered, all.faults);
+  return all;
+}
+
+}  // namespace
+
+Exit audit_result(const std::vector<std::string>& input_paths, std::uint64_t seed,
+                  const std::string& result_path) {
+  Input input = read_input(input_paths, seed);
+  const ResultFile file(result_path);
+  // A single result for a scenario is of its starting point.
+  const bool moves = input.sequence || (input.last_window() > 0 && file.has_windows());
+  // A point of a front has a price of its own.
+  if (const auto price = file.numbers("handover_price_bps"); !moves && price && price->size() == 1)
+    input.start.handover_price_bps = price->front();
+  const auto [delivered, faults, shortfalls] =
+      moves ? audit_trajectory(file, input) : audit_window(file, input.start);
 
   print_network(input);
-  print_rates(allocation);
-  print_users_left_out(problem, allocation);
+  print_rates(delivered);
+  if (!moves) print_users_left_out(input.start, delivered);
   std::cout << '\n' << (faults.empty() ? "No faults." : counted(std::ssize(faults), "fault") + ":") << '\n';
   for (const std::string& fault : faults) std::cout << "  " << fault << '\n';
   if (faults.empty()) return Exit::done;
-  return faults.size() == allocation.users_short.size() ? Exit::min_rate_unmet : Exit::faults_found;
+  return faults.size() == shortfalls ? Exit::min_rate_unmet : Exit::faults_found;
 }
 
 }  // namespace coband::cli

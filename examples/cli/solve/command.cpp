@@ -12,7 +12,8 @@
 namespace coband::cli {
 namespace {
 
-constexpr const char* any_input = "A problem (JSON) or a scenario (TOML)";
+constexpr const char* any_input =
+    "A problem (JSON) or a scenario (TOML); several problems are the windows of one trajectory";
 
 CLI::Validator any_count(std::uint64_t lowest) {
   return whole_number(lowest, std::numeric_limits<int>::max());
@@ -42,6 +43,34 @@ void add_fractional_flags(CLI::App& parser, MethodOptions& method) {
   add_number("--step-tolerance", options.step_tolerance, "The conic solver's tolerance");
   add_number("--gap", options.gap, "The relative gap at which branch and bound ends a step");
   add_number("--max-nodes", options.max_nodes, "Its limit on the nodes of a step")->transform(any_count(1));
+}
+
+void add_tracking_flags(CLI::App& parser, Job& job) {
+  constexpr const char* group = "Options for moving users";
+  const auto add_windows = [&](const char* flag, int& value, std::uint64_t lowest, const char* description) {
+    parser.add_option(flag, value, description)
+        ->transform(whole_number(lowest, limits::windows))
+        ->capture_default_str()
+        ->group(group);
+  };
+  TrackerOptions& tracking = job.method.tracking;
+  add_windows("--amortise", tracking.amortise, 1, "Expect a new station to serve for this many windows");
+  add_windows("--lookahead", job.method.lookahead, 1,
+              "Plan this many windows together, the present one included");
+  parser
+      .add_option("--predicted", job.predicted,
+                  "Problems that --lookahead sees in place of the windows to come")
+      ->type_name("FILE")
+      ->group(group);
+  add_windows("--fair-windows", tracking.fair_windows, 0,
+              "Be proportionally fair over about this many windows");
+  parser
+      .add_option("--hysteresis", tracking.hysteresis_db,
+                  "Keep a station until another is this many dB stronger")
+      ->type_name("FLOAT")
+      ->group(group);
+  add_windows("--time-to-trigger", tracking.time_to_trigger, 0,
+              "The further windows for which it must be stronger");
 }
 
 void add_method_flags(CLI::App& parser, Job& job) {
@@ -74,6 +103,7 @@ void add_method_flags(CLI::App& parser, Job& job) {
                   "Stop after this many steps (duality: for each association)")
       ->transform(any_count(1))
       ->type_name("INT");
+  add_tracking_flags(parser, job);
   add_fractional_flags(parser, method);
 }
 
@@ -86,13 +116,13 @@ void add_plot_flag(CLI::App& parser, Job& job) {
 Command add_solve_command(CLI::App& app) {
   const auto job = std::make_shared<Job>();
   CLI::App& parser = *app.add_subcommand("solve", "Choose the serving stations and their beams");
-  parser.add_option("INPUT", job->input, any_input)->type_name("FILE")->required();
+  parser.add_option("INPUT", job->inputs, any_input)->type_name("FILE")->required();
   parser.add_option("-o,--out", job->out, "Write the result, as .json, .npz or .mat")->type_name("FILE");
   add_plot_flag(parser, *job);
   add_seed_flag(parser, *job);
   parser.add_flag("--front", job->front, "Sweep the handover price, and report rate against handovers");
   parser.add_flag("--no-beams", job->no_beams, "Leave the beams out of the result");
-  parser.add_flag("-q,--quiet", job->quiet, "Print no report");
+  parser.add_flag("-q,--quiet", job->quiet, "Print no report and no progress");
   add_choice(parser, "--method", job->method.name,
              "The method; rzf, mmse and wmmse only score minimum rates");
   add_method_flags(parser, *job);
@@ -102,7 +132,7 @@ Command add_solve_command(CLI::App& app) {
 Command add_compare_command(CLI::App& app) {
   const auto job = std::make_shared<Job>();
   CLI::App& parser = *app.add_subcommand("compare", "Solve with several methods, and print a table");
-  parser.add_option("INPUT", job->input, std::string(any_input) + "; without it, the default corridor")
+  parser.add_option("INPUT", job->inputs, std::string(any_input) + "; without it, the default corridor")
       ->type_name("FILE");
   const auto choose = [job](const std::vector<std::string>& names) {
     job->compared.clear();
@@ -124,7 +154,11 @@ Command add_compare_command(CLI::App& app) {
 Command add_generate_command(CLI::App& app) {
   const auto job = std::make_shared<Job>();
   CLI::App& parser = *app.add_subcommand("generate", "Write one drop of a scenario as a problem");
-  parser.add_option("SCENARIO", job->input, "A scenario (TOML)")->type_name("FILE")->required();
+  parser
+      .add_option_function<std::string>(
+          "SCENARIO", [job](const std::string& path) { job->inputs = {path}; }, "A scenario (TOML)")
+      ->type_name("FILE")
+      ->required();
   parser.add_option("-o,--out", job->out, "The problem, as .json; or its arrays, as .npz or .mat")
       ->type_name("FILE")
       ->required();
@@ -138,12 +172,19 @@ Command add_generate_command(CLI::App& app) {
 
 Command add_audit_command(CLI::App& app) {
   const auto job = std::make_shared<Job>();
-  const auto result = std::make_shared<std::string>();
+  const auto first = std::make_shared<std::string>();
   CLI::App& parser = *app.add_subcommand("audit", "Check a result's constraints and rates, whoever made it");
-  parser.add_option("INPUT", job->input, any_input)->type_name("FILE")->required();
-  parser.add_option("RESULT", *result, "A result, as .json, .npz or .mat")->type_name("FILE")->required();
+  parser.add_option("INPUT", *first, any_input)->type_name("FILE")->required();
+  parser.add_option("RESULT", job->inputs, "A result, as .json, .npz or .mat, after any further inputs")
+      ->type_name("FILE")
+      ->required();
   add_seed_flag(parser, *job);
-  return {&parser, [job, result] { return audit_result(job->input, job->seed, *result); }};
+  const auto run = [job, first] {
+    std::vector<std::string> inputs{*first};
+    inputs.insert(inputs.end(), job->inputs.begin(), job->inputs.end() - 1);
+    return audit_result(inputs, job->seed, job->inputs.back());
+  };
+  return {&parser, run};
 }
 
 }  // namespace coband::cli

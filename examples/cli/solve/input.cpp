@@ -1,20 +1,40 @@
 #include "cli/solve/input.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <iostream>
+#include <set>
 #include <utility>
+#include <variant>
 
+#include "cli/common/checks.hpp"
 #include "cli/common/input_file.hpp"
 #include "cli/formats/problem_reader.hpp"
 #include "cli/scenario/scenario.hpp"
-#include "coband/network/rates.hpp"
 
 namespace coband::cli {
 namespace {
 
+using InputFile = std::variant<ProblemFile, Corridor>;
+
+bool has_previous_association(const Problem<>& problem) {
+  return std::any_of(problem.bands.begin(), problem.bands.end(),
+                     [](const Band<>& band) { return band.previous_association.size() != 0; });
+}
+
+void note_handover_rules(const Problem<>& problem, Input& input) {
+  for (const Band<>& band : problem.bands) {
+    input.charges_handovers |= band.handover_cost > 0 || problem.handover_price_bps > 0;
+    input.keeps_stations |= band.keep > 0;
+  }
+}
+
 Input drop_of(const std::string& name, Corridor corridor, std::uint64_t seed) {
-  Problem<> start = corridor.draw(seed);
-  return {name + ", seed " + std::to_string(seed), std::move(start), std::move(corridor), seed};
+  Input input{.name = name + ", seed " + std::to_string(seed), .start = corridor.draw(seed), .seed = seed};
+  input.path = input.name;
+  input.corridor = std::move(corridor);
+  note_handover_rules(input.start, input);
+  return input;
 }
 
 /// No TOML file starts with a brace, so the text decides where the name does not.
@@ -24,11 +44,7 @@ bool is_problem(const std::string& extension, std::string_view text) {
          (first != std::string_view::npos && (text[first] == '{' || text[first] == '/'));
 }
 
-}  // namespace
-
-Input read_input(const std::string& path, std::uint64_t seed,
-                 const std::function<void(const Corridor&)>& before_drawing) {
-  if (path.empty()) return drop_of("The default corridor", {}, seed);
+InputFile read_input_file(const std::string& path) {
   const std::string extension = extension_of(path);
   if (extension == ".npy" || extension == ".npz" || extension == ".mat" || extension == ".h5" ||
       extension == ".hdf5") {
@@ -37,24 +53,125 @@ Input read_input(const std::string& path, std::uint64_t seed,
   if (extension == ".cbf") throw InputError(path, "is a conic program; use `coband conic`");
   const std::string text =
       read_text_file(path, extension == ".toml" ? limits::settings_bytes : limits::text_bytes);
-  const std::filesystem::path file = path;
-  return within(path, [&] {
-    if (is_problem(extension, text)) {
-      ProblemFile read = parse_problem(text, file.parent_path());
-      for (const std::string& warning : read.warnings)
-        std::cerr << "coband: warning: " << path << ": " << warning << '\n';
-      return Input{.name = file.filename(),
-                   .start = std::move(read.problem),
-                   .array_files = read.array_files,
-                   .padded_antennas = read.padded_antennas};
-    }
+  return within(path, [&]() -> InputFile {
+    if (is_problem(extension, text)) return parse_problem(text, std::filesystem::path(path).parent_path());
     if (extension != ".toml" && (text.empty() || text.size() > limits::settings_bytes)) {
       throw InputError("line 1", "is neither a problem (JSON) nor a scenario (TOML)");
     }
-    Corridor corridor = parse_scenario(text);
-    if (before_drawing) before_drawing(corridor);
-    return drop_of(file.filename(), std::move(corridor), seed);
+    return parse_scenario(text);
   });
+}
+
+ProblemFile as_problem(const std::string& path, InputFile file) {
+  if (auto* problem = std::get_if<ProblemFile>(&file)) return std::move(*problem);
+  throw InputError(path, "is a scenario, but the windows of a trajectory must be problems (JSON)");
+}
+
+/// The files of a trajectory are alike, so the first to earn a warning speaks for the rest.
+class FileWarnings {
+ public:
+  void give(const std::string& path, const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) {
+      if (given_.insert(warning).second) std::cerr << "coband: warning: " << path << ": " << warning << '\n';
+    }
+  }
+
+ private:
+  std::set<std::string> given_;
+};
+
+void append_file(const std::string& path, ProblemFile file, ProblemSequence& sequence, Input& input) {
+  within(path, [&] { require_same_network(file.problem, input.start, input.path); });
+  input.files.emplace_back(path);
+  input.files.insert(input.files.end(), file.array_files.begin(), file.array_files.end());
+  sequence.add(path, std::move(file));
+}
+
+/// The beams of every window are padded alike.
+void require_same_padding(const std::vector<Index>& antennas, const Input& input) {
+  for (std::size_t b = 0; b < antennas.size(); ++b) {
+    require(antennas[b] == input.padded_antennas[b], indexed("bands", b) + ".channels",
+            "padded to " + counted(input.padded_antennas[b], "antenna") + ", as in " + input.path,
+            antennas[b]);
+  }
+}
+
+/// Reads the first window of each file, so that most mistakes show before the work starts.
+Input read_problems(const std::vector<std::string>& paths, ProblemFile first) {
+  FileWarnings warnings;
+  warnings.give(paths.front(), first.warnings);
+  Input input{.name = std::filesystem::path(paths.front()).filename(),
+              .path = paths.front(),
+              .padded_antennas = first.padded_antennas};
+  note_handover_rules(first.problem, input);
+  if (paths.size() == 1 && first.windows == 1) {
+    input.start = std::move(first.problem);
+    input.files = std::move(first.array_files);
+    return input;
+  }
+  if (paths.size() > 1) input.name += " to " + std::filesystem::path(paths.back()).filename().string();
+  input.start = first.problem;
+  input.sequence = std::make_shared<ProblemSequence>();
+  append_file(paths.front(), std::move(first), *input.sequence, input);
+  for (auto path = paths.begin() + 1; path != paths.end(); ++path) {
+    ProblemFile file = as_problem(*path, read_input_file(*path));
+    if (has_previous_association(file.problem)) {
+      file.warnings.emplace_back(
+          "previous_association: is replaced by the answer to the window before, here and in any later file");
+    }
+    warnings.give(*path, file.warnings);
+    note_handover_rules(file.problem, input);
+    const std::vector<Index> padded_antennas = file.padded_antennas;
+    append_file(*path, std::move(file), *input.sequence, input);
+    within(*path, [&] { require_same_padding(padded_antennas, input); });
+  }
+  return input;
+}
+
+}  // namespace
+
+int Input::last_window() const {
+  if (sequence) return static_cast<int>(sequence->windows() - 1);
+  return corridor ? corridor->windows() : 0;
+}
+
+bool Input::has_handovers() const {
+  return last_window() > 0 || has_previous_association(start);
+}
+
+Problem<> Input::truth(Index window) const {
+  if (window == 0) return start;
+  return corridor ? corridor->draw(seed, static_cast<int>(window)) : sequence->read(window);
+}
+
+Input read_input(const std::vector<std::string>& paths, std::uint64_t seed,
+                 const std::function<void(const Corridor&)>& before_drawing) {
+  if (paths.empty() || (paths.size() == 1 && paths.front().empty()))
+    return drop_of("The default corridor", {}, seed);
+  const std::string& path = paths.front();
+  InputFile file = read_input_file(path);
+  Corridor* corridor = std::get_if<Corridor>(&file);
+  if (corridor == nullptr || paths.size() > 1) return read_problems(paths, as_problem(path, std::move(file)));
+  Input input = within(path, [&] {
+    if (before_drawing) before_drawing(*corridor);
+    return drop_of(std::filesystem::path(path).filename(), std::move(*corridor), seed);
+  });
+  input.path = path;
+  return input;
+}
+
+void read_predictions(const std::vector<std::string>& paths, Input& input) {
+  FileWarnings warnings;
+  input.predicted = std::make_shared<ProblemSequence>();
+  for (const std::string& path : paths) {
+    ProblemFile file = as_problem(path, read_input_file(path));
+    warnings.give(path, file.warnings);
+    append_file(path, std::move(file), *input.predicted, input);
+  }
+  if (input.predicted->windows() == input.last_window() + 1) return;
+  throw InputError("--predicted", "has " + counted(input.predicted->windows(), "window") +
+                                      " up to the end of " + paths.back() + ", but the input has " +
+                                      std::to_string(input.last_window() + 1));
 }
 
 Problem<> following(const Allocation<>& before, Problem<> problem) {
@@ -64,32 +181,7 @@ Problem<> following(const Allocation<>& before, Problem<> problem) {
 }
 
 Problem<> window_after(const Input& input, int window, const Allocation<>& before) {
-  return following(before, input.corridor->draw(input.seed, window));
-}
-
-void drop_beams(Allocation<>& allocation) {
-  for (BandAllocation<>& band : allocation.bands) band = {.association = band.association};
-}
-
-std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
-                                        const Control& control, bool keep_beams, const WindowVisitor& visit) {
-  std::vector<Allocation<>> windows;
-  for (int window = 0; window <= last; ++window) {
-    Allocation<> allocation = input.corridor
-                                  ? method.next(input.corridor->estimate(input.seed, window), control)
-                                  : method.solve(input.start, control);
-    if (input.corridor && !input.corridor->estimate_is_exact()) {
-      Rates<>& rates = allocation;
-      rates = evaluate(window == 0 ? input.start : window_after(input, window, windows.back()), allocation);
-      allocation.status = rates.users_short.empty() ? Status::solved : Status::min_rate_unmet;
-      allocation.proved_infeasible = false;  // of the estimate
-      allocation.users_in_proof.clear();
-    }
-    if (visit) visit(window == 0 ? input.start : window_after(input, window, windows.back()), allocation);
-    if (!keep_beams) drop_beams(allocation);
-    windows.push_back(std::move(allocation));
-  }
-  return windows;
+  return following(before, input.truth(window));
 }
 
 }  // namespace coband::cli

@@ -3,45 +3,58 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/methods/method.hpp"
+#include "cli/solve/problem_sequence.hpp"
 #include "coband/scenario/corridor.hpp"
 
 namespace coband::cli {
 
-/// What INPUT holds: a problem, or one drop of a scenario, which has several windows if its users move.
+/// What INPUT holds: a problem, a trajectory of problems, or one drop of a scenario, which has several
+/// windows if its users move.
 struct Input {
   std::string name{};  ///< For reports.
+  std::string path{};  ///< For messages: that of the first file, or else the name.
   Problem<> start{};   ///< The problem, or the true channels of window 0.
   std::optional<Corridor> corridor{};
   std::uint64_t seed = 0;
-  std::vector<std::filesystem::path> array_files{};
-  std::vector<Index> padded_antennas{};  ///< Of a problem file: see `ProblemFile`.
+  std::shared_ptr<ProblemSequence> sequence{};   ///< If problem files have several windows.
+  std::shared_ptr<ProblemSequence> predicted{};  ///< What a planner sees of the windows to come, if not them.
+  std::vector<std::filesystem::path> files{};    ///< All that are read, with the array files.
+  std::vector<Index> padded_antennas{};          ///< Of a problem file: see `ProblemFile`.
+  bool charges_handovers = false;                ///< Whether any window has a cost or a price for them,
+  bool keeps_stations = false;                   ///< or a `keep`.
 
-  [[nodiscard]] int last_window() const { return corridor ? corridor->windows() : 0; }
+  [[nodiscard]] int last_window() const;
+
+  /// Whether any window has a previous association.
+  [[nodiscard]] bool has_handovers() const;
+
+  /// A window's true channels.
+  [[nodiscard]] Problem<> truth(Index window) const;
+
+  /// Where a window comes from, for messages.
+  [[nodiscard]] std::string place_of(Index window) const {
+    return sequence ? sequence->place_of(window) : path;
+  }
 };
 
-/// An empty path gives the default corridor. `before_drawing` sees a scenario first, and may throw.
-Input read_input(const std::string& path, std::uint64_t seed,
+/// No path gives the default corridor, and several give a trajectory. `before_drawing` sees a scenario first,
+/// and may throw.
+Input read_input(const std::vector<std::string>& paths, std::uint64_t seed,
                  const std::function<void(const Corridor&)>& before_drawing = {});
+
+/// Gives the input its `predicted` windows, which must be as many and of the same network.
+void read_predictions(const std::vector<std::string>& paths, Input& input);
 
 /// The problem, with handovers counted from an allocation.
 Problem<> following(const Allocation<>& before, Problem<> problem);
 
-/// A scenario's true channels in a window, with handovers counted from the allocation of the one before.
+/// The true channels in a window, with handovers counted from the allocation of the one before.
 Problem<> window_after(const Input& input, int window, const Allocation<>& before);
-
-void drop_beams(Allocation<>& allocation);
-
-/// Gets a window's true problem and its allocation, while that still has its beams.
-using WindowVisitor = std::function<void(const Problem<>&, Allocation<>&)>;
-
-/// Solves windows 0 to `last`. Each allocation is scored on the true channels, whatever the optimiser saw.
-std::vector<Allocation<>> solve_windows(const Input& input, int last, Method<>& method,
-                                        const Control& control, bool keep_beams,
-                                        const WindowVisitor& visit = {});
 
 }  // namespace coband::cli

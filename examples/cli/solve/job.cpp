@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 #include <iostream>
+#include <optional>
+#include <utility>
 
 #include "cli/common/checks.hpp"
 #include "cli/common/indexing.hpp"
@@ -14,7 +16,11 @@
 #include "cli/plot/line_figure.hpp"
 #include "cli/plot/network_pictures.hpp"
 #include "cli/solve/output_size.hpp"
+#include "cli/solve/proofs.hpp"
 #include "cli/solve/report.hpp"
+#include "cli/solve/tracking_flags.hpp"
+#include "cli/solve/windows.hpp"
+#include "cli/study/progress_meter.hpp"
 
 namespace coband::cli {
 namespace {
@@ -34,7 +40,7 @@ void check_flags(const Job& job) {
     throw InputError(job.plot, "--plot draws SVG, so the name must end in .svg");
   for (const std::string& output : {job.out, job.plot}) {
     if (output.empty()) continue;
-    require_distinct(output, job.input);
+    for (const std::string& input : job.inputs) require_distinct(output, input);
     require_writable(output);
   }
 }
@@ -55,33 +61,36 @@ bool prints_report(const Job& job) {
   return !job.quiet && job.out != "/dev/stdout" && job.out != "/dev/fd/1";
 }
 
-bool has_handovers(const Input& input) {
-  const auto& bands = input.start.bands;
-  return input.last_window() > 0 || std::any_of(bands.begin(), bands.end(), [](const Band<>& band) {
-           return band.previous_association.size() != 0;
-         });
+Input read_job_input(const Job& job) {
+  Input input = read_input(job.inputs, job.seed);
+  check_tracking_flags(job, input);
+  if (!job.predicted.empty()) read_predictions(job.predicted, input);
+  for (const auto& file : input.files) require_distinct(job.out, file);
+  return input;
 }
 
-/// Runs a solver, and names the input in any error that it raises.
-template <class Work>
-auto on_input(const Job& job, const Input& input, Work work) {
-  return within(job.input.empty() ? input.name : job.input, work);
-}
+/// One method's answers, without their beams.
+struct Solution {
+  std::vector<Allocation<>> windows{};
+  Allocation<> overall{};  ///< The only window, or the summary of several.
+};
 
-std::vector<Allocation<>> solve_all(const Job& job, const Input& input, const MethodOptions& options,
-                                    bool keep_beams) {
-  const auto method = compiled_method(options);
-  const auto add_proofs = [&](const Problem<>& problem, Allocation<>& allocation) {
-    // A bound that was asked for gets a time limit of its own.
-    const double limit_s =
-        job.bound ? job.time_limit_s : std::max(0.0, job.time_limit_s - allocation.seconds);
-    prove(problem, allocation, options, {.time_limit_s = limit_s}, job.bound);
+Solution solve_all(const Job& job, const Input& input, const MethodOptions& options, Proofs& proofs,
+                   const WindowVisitor& visit = {}) {
+  constexpr double silent_s = 2;
+  std::optional<ProgressMeter> meter;
+  if (input.last_window() > 0 && !job.quiet)
+    meter.emplace(0, input.last_window() + 1, "windows by " + std::string(name_of(options.name)), silent_s);
+  const auto finish_window = [&](Index window, const Problem<>& problem, Allocation<>& allocation) {
+    proofs.add_to(window, problem, allocation);
+    if (visit) visit(window, problem, allocation);
+    if (meter) meter->advance();
   };
-  const bool proves = job.bound || (input.start.min_rate_bps.array() > 0).any();
-  return on_input(job, input, [&] {
-    return solve_windows(input, input.last_window(), *method, {.time_limit_s = job.time_limit_s}, keep_beams,
-                         proves ? add_proofs : WindowVisitor{});
-  });
+  Solution solution{
+      solve_windows(input, input.last_window(), options, {.time_limit_s = job.time_limit_s}, finish_window)};
+  solution.overall = solution.windows.size() == 1 ? solution.windows.front() : summarise(solution.windows);
+  proofs.add_to_summary(solution.overall);
+  return solution;
 }
 
 void draw(const Job& job, const std::string& script) {
@@ -116,18 +125,19 @@ void explain_first_window_with_users_left_out(const Input& input, const std::vec
   }
 }
 
-void print_solution(const Job& job, const Input& input, std::vector<Allocation<>> windows) {
+void print_solution(const Job& job, const Input& input, const Solution& solution) {
+  std::vector<Allocation<>> windows = solution.windows;
   print_network(input);
   if (windows.size() == 1) {
     print_users(input.start, windows.front());
     print_outcomes("method", {std::string(name_of(job.method.name))}, windows, input.start.objective,
-                   has_handovers(input));
+                   input.has_handovers());
     return print_users_left_out(input.start, windows.front());
   }
   std::vector<std::string> names{"0 (start)"};
   while (names.size() < windows.size()) names.push_back(std::to_string(names.size()));
   names.push_back("1 to " + std::to_string(input.last_window()));
-  windows.push_back(summarise(windows));
+  windows.push_back(solution.overall);
   print_outcomes("window", names, windows, input.start.objective, true);
   explain_first_window_with_users_left_out(input, windows);
 }
@@ -136,8 +146,25 @@ ResultSetting result_setting(const Job& job, const Input& input) {
   return {name_of(job.method.name), input.start, input.padded_antennas};
 }
 
-Allocation<> overall(const std::vector<Allocation<>>& windows) {
-  return windows.size() == 1 ? windows.front() : summarise(windows);
+/// Hands each window's result to the output as it comes.
+Solution solve_and_write(const Job& job, const Input& input) {
+  Proofs proofs(job);
+  if (job.out.empty()) return solve_all(job, input, job.method, proofs);
+  std::optional<ListWriter> trajectory;
+  if (input.last_window() > 0) trajectory.emplace(job.out);
+  Record latest;
+  const auto record = [&](Index /*window*/, const Problem<>& problem, Allocation<>& allocation) {
+    if (job.no_beams) drop_beams(allocation);
+    latest = result_record({name_of(job.method.name), problem, input.padded_antennas}, allocation);
+    if (trajectory) trajectory->add(std::exchange(latest, {}));
+  };
+  Solution solution = solve_all(job, input, job.method, proofs, record);
+  if (trajectory) {
+    trajectory->finish(summary_record(result_setting(job, input), solution.overall), "windows");
+  } else {
+    write_record(latest, job.out);
+  }
+  return solution;
 }
 
 Exit status_of(const Allocation<>& outcome) {
@@ -146,24 +173,24 @@ Exit status_of(const Allocation<>& outcome) {
   return Exit::min_rate_unmet;
 }
 
-/// The front of a problem, or of a scenario's first move.
+/// The front of a problem, or of a trajectory's first move.
 Exit solve_front(const Job& job, const Input& input) {
-  if (!has_handovers(input))
-    throw InputError(job.input, "--front needs a previous_association, or a scenario whose users move");
+  if (!input.has_handovers())
+    throw InputError(input.path, "--front needs a previous_association, or a scenario whose users move");
   if (job.bound)
     throw InputError("--bound", "cannot go with --front, whose points each have another objective");
   if (job.method.handover == Handover::ignore)
     throw InputError("--front", "sweeps the price that --handover ignore leaves out");
   const auto method = compiled_method(job.method);
   const Control control{.time_limit_s = job.time_limit_s};
-  auto front = on_input(job, input, [&] {
-    if (!input.corridor) return sweep_handover_price(input.start, *method, control);
+  auto front = within(input.path, [&] {
+    if (input.last_window() == 0) return sweep_handover_price(input.start, *method, control);
     return sweep_handover_price(window_after(input, 1, method->solve(input.start, control)), *method,
                                 control);
   });
 
   Allocation<>& best = front.back().second;
-  if (!input.corridor) prove(input.start, best, job.method, control, false);
+  if (input.last_window() == 0) prove(input.start, best, job.method, control, false);
   const Objective objective = input.start.objective;
   const bool fair = objective != Objective::sum_rate;
   const auto height_bps = [&](const PricedAllocation& point) {
@@ -198,49 +225,45 @@ Exit solve_front(const Job& job, const Input& input) {
 
 Exit solve(const Job& job) {
   check_flags(job);
-  const Input input = read_input(job.input, job.seed);
-  for (const auto& file : input.array_files) require_distinct(job.out, file);
-  const bool keep_beams = !job.out.empty() && !job.no_beams;
-  if (keep_beams) require_room_for_beams(job, input, job.front ? 1 : input.last_window() + 1);
+  const Input input = read_job_input(job);
+  if (!job.out.empty() && !job.no_beams)
+    require_room_for_beams(job, input, job.front ? 1 : input.last_window() + 1);
   if (job.front) return solve_front(job, input);
-  std::vector<Allocation<>> windows = solve_all(job, input, job.method, keep_beams);
-
-  const ResultSetting setting = result_setting(job, input);
-  if (!job.out.empty()) {
-    write_record(
-        windows.size() == 1 ? result_record(setting, windows.front()) : trajectory_record(setting, windows),
-        job.out);
-  }
-  for (Allocation<>& window : windows) drop_beams(window);  // the report copies the windows
-  if (prints_report(job)) print_solution(job, input, windows);
-  draw_network(job, input, job.method.name, windows);
-  return status_of(overall(windows));
+  const Solution solution = solve_and_write(job, input);
+  if (prints_report(job)) print_solution(job, input, solution);
+  draw_network(job, input, job.method.name, solution.windows);
+  return status_of(solution.overall);
 }
 
 Exit compare(const Job& job) {
   check_flags(job);
+  // A method that the user did not ask for, and that lacks an option or a key, must not end the comparison.
+  const auto unless_refused = [&](MethodName name, const auto& work) {
+    try {
+      work();
+    } catch (const InputError& refusal) {
+      if (!job.compared_by_default || name == job.compared.front()) throw;
+      std::cerr << "coband: " << name_of(name) << " is not compared: " << refusal.what() << '\n';
+    }
+  };
   std::vector<MethodOptions> methods;
-  for (const MethodName name : job.compared) methods.push_back(compared_options(job, name));
-  const Input input = read_input(job.input, job.seed);
+  for (const MethodName name : job.compared)
+    unless_refused(name, [&] { methods.push_back(compared_options(job, name)); });
+  const Input input = read_job_input(job);
   print_network(input);
+  Proofs proofs(job);
   std::vector<std::string> names;
   std::vector<Allocation<>> outcomes;
   std::vector<Allocation<>> drawn;
   for (const MethodOptions& options : methods) {
-    std::vector<Allocation<>> windows;
-    try {
-      windows = solve_all(job, input, options, false);
-    } catch (const InputError& refusal) {
-      // A method that the user did not ask for, and that lacks one of the problem's keys, must not end it.
-      if (!job.compared_by_default || drawn.empty()) throw;
-      std::cerr << "coband: " << name_of(options.name) << " is not compared: " << refusal.what() << '\n';
-      continue;
-    }
-    if (drawn.empty()) drawn = windows;
-    names.emplace_back(name_of(options.name));
-    outcomes.push_back(overall(windows));
+    unless_refused(options.name, [&] {
+      Solution solution = solve_all(job, input, options, proofs);
+      if (drawn.empty()) drawn = std::move(solution.windows);
+      names.emplace_back(name_of(options.name));
+      outcomes.push_back(std::move(solution.overall));
+    });
   }
-  print_outcomes("method", names, outcomes, input.start.objective, has_handovers(input));
+  print_outcomes("method", names, outcomes, input.start.objective, input.has_handovers());
   if (drawn.size() == 1 && !drawn.front().users_left_out.empty() &&
       input.start.objective != Objective::sum_rate) {
     std::cout << "\nWith " << names.front() << ":\n";
@@ -252,17 +275,17 @@ Exit compare(const Job& job) {
 
 Exit generate(const Job& job) {
   check_flags(job);
-  const Input input = read_input(job.input, job.seed,
+  const Input input = read_input(job.inputs, job.seed,
                                  [&](const Corridor& corridor) { require_room_for_problem(job, corridor); });
   if (!input.corridor)
-    throw InputError(job.input, "is a problem already; `generate` takes a scenario (TOML)");
+    throw InputError(input.path, "is a problem already; `generate` takes a scenario (TOML)");
   require(job.window <= input.last_window(), "--window",
           "at most the scenario's last, " + std::to_string(input.last_window()), job.window);
   if (!job.estimate && input.corridor->has_error_variance())
     std::cerr
         << "coband: these are the true channels; --estimate writes their estimate and its error_variance\n";
   Allocation<> before;
-  if (job.window > 0) before = solve_windows(input, job.window - 1, *compiled_method({}), {}, false).back();
+  if (job.window > 0) before = solve_windows(input, job.window - 1, {}).back();
   if (job.estimate) {
     write_record(problem_record(following(before, input.corridor->estimate(input.seed, job.window))),
                  job.out);

@@ -13,7 +13,8 @@ namespace coband::cli {
 
 /// The flags of `solve`, `compare` and `generate`. An empty path is one that was not given.
 struct Job {
-  std::string input{};
+  std::vector<std::string> inputs{};
+  std::vector<std::string> predicted{};
   std::string out{};
   std::string plot{};
   std::uint64_t seed = 1;

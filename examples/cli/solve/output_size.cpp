@@ -55,10 +55,11 @@ void require_room_for_beams(const Job& job, const Input& input, int results) {
     bytes += (analog + digital + receivers) * complex_bytes +
              static_cast<double>(band.stations() * band.users()) * link_bytes;
   }
+  if (record_format(job.out) == RecordFormat::json) results = 1;
   if (entries * results > limits::channel_entries) {
     throw InputError(job.out, std::string(results == 1 ? "the beams" : "the beams of so many windows") +
                                   " are over the limit of " + std::to_string(limits::channel_entries) +
-                                  " entries; add --no-beams");
+                                  " entries; add --no-beams" + (results == 1 ? "" : ", or write JSON"));
   }
   require_format_holds(job, bytes * results);
 }

@@ -8,7 +8,7 @@ namespace coband::cli {
 
 void require_room_for_problem(const Job& job, const Corridor& corridor);
 
-/// `results` is how many allocations the file will hold.
+/// `results` is how many allocations the file will hold. Those of a JSON file are not in memory together.
 void require_room_for_beams(const Job& job, const Input& input, int results);
 
 }  // namespace coband::cli

@@ -17,6 +17,19 @@ int count_between(const Setting& setting, std::int64_t lowest, std::int64_t high
   return static_cast<int>(setting.as_integer(lowest, highest));
 }
 
+/// Only what departs from the defaults, as stored journals are signed without these keys.
+std::string tracking_lines(const MethodOptions& method) {
+  const TrackerOptions& tracking = method.tracking;
+  std::string text;
+  if (tracking.amortise != 1) text += toml_line("amortise", std::to_string(tracking.amortise));
+  if (method.lookahead != 1) text += toml_line("lookahead", std::to_string(method.lookahead));
+  if (tracking.fair_windows != 0) text += toml_line("fair_windows", std::to_string(tracking.fair_windows));
+  if (tracking.hysteresis_db) text += toml_line("hysteresis_db", shortest_text(*tracking.hysteresis_db));
+  if (tracking.time_to_trigger != 0)
+    text += toml_line("time_to_trigger", std::to_string(tracking.time_to_trigger));
+  return text;
+}
+
 }  // namespace
 
 MethodOptions read_method(const Setting& table, std::vector<std::string_view> other_keys) {
@@ -42,7 +55,18 @@ MethodOptions read_method(const Setting& table, std::vector<std::string_view> ot
   if (has("free_steps")) method.penalty.free_steps = count_between(*given, 0, most_iterations);
   if (has("penalty")) method.penalty.first_weight = number_between(*given, 1e-9, 1e9);
   if (has("penalty_growth")) method.penalty.growth = number_between(*given, 1, 100);
+  if (has("amortise")) method.tracking.amortise = count_between(*given, 1, limits::windows);
+  if (has("lookahead")) method.lookahead = count_between(*given, 1, limits::windows);
+  if (has("fair_windows")) method.tracking.fair_windows = count_between(*given, 0, limits::windows);
+  if (has("hysteresis_db")) method.tracking.hysteresis_db = number_between(*given, 0, 100);
+  if (has("time_to_trigger")) method.tracking.time_to_trigger = count_between(*given, 0, limits::windows);
   table.allow_only(other_keys);
+  try {
+    if (needs_tracker(method)) compiled_method(method);
+  } catch (const InputError& refusal) {
+    if (has(refusal.field())) given->reject(refusal.cause());
+    table.reject(refusal.what());
+  }
   return method;
 }
 
@@ -57,6 +81,7 @@ std::string method_lines(const MethodOptions& method) {
     text += toml_line("analog", toml_string(name_of(method.analog)));
   if (method.tolerance) text += toml_line("tolerance", shortest_text(*method.tolerance));
   if (method.max_steps) text += toml_line("max_steps", std::to_string(*method.max_steps));
+  text += tracking_lines(method);
   if (method.name != MethodName::fp_mm && method.name != MethodName::fp_bnb) return text;
   text += toml_line("start", toml_string(name_of(method.fractional.start)));
   text += toml_line("power_model", toml_string(name_of(method.fractional.power_model)));

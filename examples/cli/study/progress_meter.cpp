@@ -5,6 +5,7 @@
 #include <cmath>
 #include <iostream>
 #include <string>
+#include <utility>
 
 namespace coband::cli {
 namespace {
@@ -18,21 +19,28 @@ std::string duration_text(double seconds) {
 
 }  // namespace
 
-ProgressMeter::ProgressMeter(std::int64_t done, std::int64_t total)
-    : done_at_start_(done), done_(done), total_(total), on_terminal_(isatty(STDERR_FILENO) == 1) {
-  if (done > 0) std::cerr << "Resuming: " << done << " of " << total << " drops are already done\n";
-  if (done < total) show();
+ProgressMeter::ProgressMeter(std::int64_t done, std::int64_t total, std::string things, double silent_s)
+    : done_at_start_(done),
+      done_(done),
+      total_(total),
+      things_(std::move(things)),
+      silent_s_(silent_s),
+      on_terminal_(isatty(STDERR_FILENO) == 1) {
+  if (done > 0)
+    std::cerr << "Resuming: " << done << " of " << total << ' ' << things_ << " are already done\n";
+  if (done < total && silent_s == 0) show();
 }
 
 ProgressMeter::~ProgressMeter() {
-  if (on_terminal_ && done_at_start_ < total_) std::cerr << '\n';
+  if (on_terminal_ && shown_) std::cerr << '\n';
 }
 
 void ProgressMeter::advance() {
   ++done_;
+  if (elapsed_s() < silent_s_) return;
   // A log gets a line every few seconds at first, and more rarely as the hours pass.
   const double interval_s = on_terminal_ ? 0.2 : std::max(5.0, 0.1 * shown_at_s_);
-  if (done_ == total_ || elapsed_s() >= shown_at_s_ + interval_s) show();
+  if (!shown_ || done_ == total_ || elapsed_s() >= shown_at_s_ + interval_s) show();
 }
 
 double ProgressMeter::elapsed_s() const {
@@ -40,8 +48,9 @@ double ProgressMeter::elapsed_s() const {
 }
 
 void ProgressMeter::show() {
+  shown_ = true;
   shown_at_s_ = elapsed_s();
-  std::string text = std::to_string(done_) + " of " + std::to_string(total_) + " drops";
+  std::string text = std::to_string(done_) + " of " + std::to_string(total_) + " " + things_;
   if (done_ == total_) {
     text += " in " + duration_text(shown_at_s_);
   } else if (done_ > done_at_start_) {

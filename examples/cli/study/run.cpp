@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "cli/common/checks.hpp"
+#include "cli/common/input_file.hpp"
 #include "cli/common/limits.hpp"
 #include "cli/study/folder.hpp"
 #include "cli/study/ranks.hpp"
@@ -45,6 +46,7 @@ Study requested_study(const StudyRequest& request) {
       throw InputError("--method",
                        "wmmse has no restarts, which variant " + in_quotes(variant.name) + " asks for");
     variant.method.name = method;
+    within("--method: variant " + in_quotes(variant.name), [&] { compiled_method(variant.method); });
     if (variant.name == name_of(MethodName::duality))
       variant.name += " replaced by " + std::string(name_of(method));
   }

@@ -204,6 +204,19 @@ std::vector<Corridor> build_corridors(const Study& study) {
   return corridors;
 }
 
+/// A variant whose keys reach over several windows needs them at some point of the sweep.
+void require_motion_for_trackers(const Study& study, const Setting& tables) {
+  const std::size_t count = study.variants.size();
+  for (std::size_t v = 0; v < count; ++v) {
+    bool fits = !needs_tracker(study.variants[v].method);
+    for (std::size_t cell = v; cell < study.corridors.size(); cell += count)
+      fits |= study.corridors[cell].windows() > 0;
+    if (fits) continue;
+    (tables.kind == Setting::Kind::table ? tables : tables.items[v])
+        .reject("amortise, lookahead, fair_windows and hysteresis_db need a scenario whose users move");
+  }
+}
+
 void read_provenance(const Setting& table, Study& study) {
   table.allow_only({"version", "shard"});
   study.stored = true;
@@ -263,6 +276,7 @@ Study parse_study(std::string_view text, const Setting& overrides) {
   }
   read_figures(file.find("figures"), study);
   study.corridors = build_corridors(study);
+  require_motion_for_trackers(study, file.at("variant"));
   return study;
 }
 

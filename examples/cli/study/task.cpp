@@ -9,13 +9,27 @@
 namespace coband::cli {
 namespace {
 
-/// A method as the library's `Solver`, which also keeps the steps of its latest solve if asked to.
+/// A method as the library's `Solver` for the windows of one drop, in order. It also keeps the steps of its
+/// latest solve if asked to.
 struct TracedMethod {
-  std::unique_ptr<Method<>> method;
+  const MethodOptions* options;
+  const Corridor* corridor;
+  std::uint64_t seed;
   bool keeps_steps;
+  std::unique_ptr<Method<>> method = compiled_method(*options);
   std::vector<Progress> steps{};
+  int window = 0;
+  int last_foreseen = 0;
+
+  Allocation<> track(const Problem<>& problem) {
+    const int horizon = std::min(window++ + options->lookahead - 1, corridor->windows());
+    while (options->lookahead > 1 && last_foreseen < horizon)
+      method->foresee(corridor->estimate(seed, ++last_foreseen));
+    return method->next(problem);
+  }
 
   Allocation<> solve(const Problem<>& problem) {
+    if (needs_tracker(*options)) return track(problem);
     steps.clear();
     const auto keep_step = [this](const Progress& step) {
       steps.push_back(step);
@@ -50,10 +64,10 @@ TaskResult run_task(const Study& study, Task task) {
            std::to_string(corridor / study.variants.size()) + ", drop " + std::to_string(drop);
   };
   try {
-    TracedMethod solver{compiled_method(variant.method), study.sweep.of_steps};
-    const DropRecord record =
-        record_drop(study.corridors[corridor], static_cast<std::uint64_t>(study.seed + drop), solver,
-                    variant.score, {.analog = variant.method.analog});
+    const auto seed = static_cast<std::uint64_t>(study.seed + drop);
+    TracedMethod solver{&variant.method, &study.corridors[corridor], seed, study.sweep.of_steps};
+    const DropRecord record = record_drop(study.corridors[corridor], seed, solver, variant.score,
+                                          {.analog = variant.method.analog});
     if (variant.score == Score::bound) solver.steps.clear();  // so that it is a level line
     if (study.sweep.of_steps) return outcomes_by_step(study.sweep, record.outcome, solver.steps);
     TaskResult result{{record.outcome}, {record.rate_bps.begin(), record.rate_bps.end()}};
