@@ -78,7 +78,10 @@ void ResultFile::require_windows(std::ptrdiff_t count) const {
 
 ResultFile ResultFile::window(std::ptrdiff_t index) const {
   ResultFile part = *this;
-  if (format_ == RecordFormat::json) part.root_ = {root_, &at(list_in(*root_, "windows"), index)};
+  if (format_ == RecordFormat::json) {
+    const std::span<const JsonValue> windows = list_in(*root_, "windows");
+    part.root_ = std::shared_ptr<const JsonValue>(root_, &at(windows, index));
+  }
   if (format_ == RecordFormat::npz) part.prefix_ = "windows_" + std::to_string(index) + "_";
   if (format_ == RecordFormat::mat) part.prefix_ = "windows(" + std::to_string(index + 1) + ").";
   return part;
