@@ -107,7 +107,7 @@ def test_minimum_rates_out_of_reach_give_status_3_and_the_users(coband, solve, m
         problem_of(band_of(random_channels()), min_rate_bps=[0, 0, 1e9, 0]), "--method", method, status=3
     )
     assert result["status"] == "min_rate_unmet" and result["users_short"] == [2]
-    assert coband("solve", "problem.json", "--method", method, status=3).stderr.endswith("fall short: 2\n")
+    assert "fall short: 2\n" in coband("solve", "problem.json", "--method", method, status=3).stderr
 
 
 @pytest.mark.parametrize("method", ["duality", "fp-mm", "fp-bnb", "exhaustive", "wmmse"])

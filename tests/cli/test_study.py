@@ -411,7 +411,7 @@ def test_a_bad_flag_is_named(study, flags):
 
 def test_all_shipped_studies_are_valid(coband, root):
     files = sorted((root / "examples/studies").glob("*.toml"))
-    assert len(files) == 15
+    assert len(files) == 16
     for file in files:
         coband("study", file, "--out", file.stem, "--drops", 1, "--shard", "1/1000")
 

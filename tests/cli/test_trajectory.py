@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import subprocess
 
 import h5py
 import numpy as np
@@ -177,6 +179,20 @@ def test_a_missing_temporary_folder_is_named(coband, tmp_path):
         "TMPDIR"
         in coband("solve", *each_in_a_file(tmp_path), "-o", "r.json", status=1, env=environment).stderr
     )
+
+
+def test_a_long_run_shows_progress_unless_quiet(command, tmp_path):
+    path = tmp_path / "endless.toml"
+    path.write_text("motion = {window_count = 100000, wrap_around = true}")
+    runs = [
+        subprocess.Popen([command, "solve", path, *q], stderr=subprocess.PIPE, text=True)
+        for q in (["-q"], [])
+    ]
+    line = runs[1].stderr.readline()
+    for run in runs:
+        run.kill()
+    assert re.fullmatch(r"\d+ of 100001 windows by duality, .* left\n", line)
+    assert [run.communicate()[1] for run in runs] == ["", ""]
 
 
 def one_user(*snr):
