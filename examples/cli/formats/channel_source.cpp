@@ -127,6 +127,7 @@ class BlockFinder {
 
  private:
   FoundArrays look_up(const std::string& field, const JsonValue& file, const JsonValue* variable) {
+    if (file.array) return {{*file.array}};
     std::string name = text_of(file);
     if (name.empty() || name.find('\0') != std::string::npos)
       throw InputError(file.field, "must be the name of a file");

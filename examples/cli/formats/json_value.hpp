@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "cli/arrays/shape.hpp"
+#include "cli/arrays/array_file.hpp"
 
 namespace coband::cli {
 
@@ -23,6 +24,8 @@ struct JsonValue {
   bool has_truths = false;        ///< Whether any was written as true or false.
   /// Of inline channels whose lists of pairs differ in length: the length of each. `shape` has the longest.
   Shape ragged_lengths{};
+
+  std::shared_ptr<const StoredArray> array{};  ///< Numbers that a binding holds, in place of a file's name.
 
   std::string text{};
   std::vector<JsonValue> items{};  ///< Of an object, or of a list that holds more than numbers.

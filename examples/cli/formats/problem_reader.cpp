@@ -273,8 +273,8 @@ Problem<> read_problem(const JsonValue& root, const std::vector<ChannelSource>& 
 
 }  // namespace
 
-ProblemFile parse_problem(std::string_view text, const fs::path& folder) {
-  const auto root = std::make_shared<const JsonValue>(parse_json(text));
+ProblemFile read_problem_keys(JsonValue keys, const fs::path& folder) {
+  const auto root = std::make_shared<const JsonValue>(std::move(keys));
   check_format(*root);
   const JsonObject fields(*root, problem_keys);
   if (fields.optional("format") == nullptr)

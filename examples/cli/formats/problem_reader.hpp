@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cli/formats/json_value.hpp"
 #include "coband/network/problem.hpp"
 
 namespace coband::cli {
@@ -22,7 +23,12 @@ struct ProblemFile {
       read_window{};  ///< Only if there are several. It reads the array files again.
 };
 
-/// Reads and validates a problem from decoded JSON text. Array files are looked for from `folder`.
-ProblemFile parse_problem(std::string_view text, const std::filesystem::path& folder);
+/// Reads and validates a problem. Array files are looked for from `folder`.
+ProblemFile read_problem_keys(JsonValue keys, const std::filesystem::path& folder);
+
+/// The same from decoded JSON text.
+inline ProblemFile parse_problem(std::string_view text, const std::filesystem::path& folder) {
+  return read_problem_keys(parse_json(text), folder);
+}
 
 }  // namespace coband::cli

@@ -23,8 +23,8 @@ struct ResultAxis {
 /// Reads the arrays of one band.
 class BandReader {
  public:
-  BandReader(const ResultFile& file, const Band<>& band, Index index)
-      : file_(&file), band_(&band), index_(index) {}
+  BandReader(const BandArrays& arrays, const Band<>& band, Index index)
+      : arrays_(&arrays), band_(&band), index_(index) {}
 
   BandAllocation<> read(std::vector<std::string>& faults) {
     BandAllocation<> served{.association = association()};
@@ -55,7 +55,7 @@ class BandReader {
 
   [[nodiscard]] ResultArray array(std::string_view key, const std::vector<ResultAxis>& axes,
                                   bool pairs = true) const {
-    ResultArray found = file_->band_array(index_, key, axes.size(), pairs);
+    ResultArray found = (*arrays_)(index_, key, axes.size(), pairs);
     const auto fits = [](const ResultAxis& axis, Index length) {
       return axis.may_be_longer ? length >= axis.length : length == axis.length;
     };
@@ -165,7 +165,7 @@ class BandReader {
     return weights;
   }
 
-  const ResultFile* file_;
+  const BandArrays* arrays_;
   const Band<>* band_;
   Index index_;
   std::set<std::pair<Index, std::string>> faults_;  ///< By station, and each only once.
@@ -173,10 +173,11 @@ class BandReader {
 
 }  // namespace
 
-StoredAllocation read_allocation(const ResultFile& file, const Problem<>& problem) {
+StoredAllocation read_allocation(const BandArrays& arrays, const Problem<>& problem) {
   StoredAllocation stored;
   for (Index b = 0; b < std::ssize(problem.bands); ++b)
-    stored.allocation.bands.push_back(BandReader(file, at(problem.bands, b), b).read(stored.padding_faults));
+    stored.allocation.bands.push_back(
+        BandReader(arrays, at(problem.bands, b), b).read(stored.padding_faults));
   return stored;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -14,7 +15,10 @@ struct StoredAllocation {
   std::vector<std::string> padding_faults{};  ///< Weights on antennas, chains or streams that do not exist.
 };
 
+/// Has the arguments of `ResultFile::band_array`.
+using BandArrays = std::function<ResultArray(Index, std::string_view, std::size_t, bool)>;
+
 /// Throws if an array is missing or does not fit the problem.
-StoredAllocation read_allocation(const ResultFile& file, const Problem<>& problem);
+StoredAllocation read_allocation(const BandArrays& arrays, const Problem<>& problem);
 
 }  // namespace coband::cli

@@ -27,6 +27,10 @@ void prove(const Problem<>& problem, Allocation<>& allocation, const MethodOptio
              : prove_infeasible(problem, allocation, chosen, control);
 }
 
+Bound<> bound_of(const Problem<>& problem, const MethodOptions& options, const Control& control) {
+  return upper_bound(problem, {.analog = options.analog, .threads = options.threads}, control);
+}
+
 std::vector<PricedAllocation> sweep_handover_price(const Problem<>& problem, Method<>& method,
                                                    const Control& control) {
   const AnySolver<> solver{

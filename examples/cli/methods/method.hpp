@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/common/enum_names.hpp"
+#include "coband/bound/bound.hpp"
 #include "coband/solvers/method.hpp"
 
 namespace coband::cli {
@@ -31,6 +32,9 @@ inline bool needs_tracker(const MethodOptions& options) {
 /// The library's `certify`, or without `with_bound` only its `prove_infeasible`.
 void prove(const Problem<>& problem, Allocation<>& allocation, const MethodOptions& options,
            const Control& control, bool with_bound);
+
+/// The library's `upper_bound`.
+Bound<> bound_of(const Problem<>& problem, const MethodOptions& options, const Control& control);
 
 /// A handover price in bit/s, and the allocation that it leads to.
 using PricedAllocation = std::pair<double, Allocation<>>;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "cli/common/checks.hpp"
-#include "cli/common/input_file.hpp"
 #include "cli/scenario/scenario_reader.hpp"
 #include "coband/channel/absorption.hpp"
 
@@ -118,16 +117,6 @@ Corridor build_scenario(const std::vector<const Setting*>& layers) {
   } catch (const InputError& error) {
     reader.reject(error);
   }
-}
-
-Corridor parse_scenario(std::string_view text) {
-  const Setting table = parse_settings(text);
-  return build_scenario({&table});
-}
-
-Corridor read_scenario(const std::filesystem::path& path) {
-  const std::string text = read_text_file(path, limits::settings_bytes);
-  return within(path.string(), [&] { return parse_scenario(text); });
 }
 
 }  // namespace coband::cli

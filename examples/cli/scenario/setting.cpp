@@ -26,6 +26,7 @@ std::size_t find_for(const Setting& setting, std::string_view name, Names known,
 
 void Setting::reject(std::string_view cause) const {
   if (path.empty()) throw InputError("top level", cause);
+  if (line < 0) throw InputError(printable(path), cause);
   throw InputError((line == 0 ? "--set " : "line " + std::to_string(line) + ": ") + printable(path), cause);
 }
 

@@ -16,7 +16,7 @@ struct Setting {
   Kind kind = Kind::table;
   std::string name{};            ///< Its own key. Empty in a list.
   std::string path{};            ///< Every key down to it, such as `thz.antennas`.
-  int line = 0;                  ///< 0 if it comes from the command line.
+  int line = 0;                  ///< 0 if it comes from the command line, and -1 from a binding.
   int name_line = 0;             ///< Where its key stands, which for a swept key is not where its value does.
   double number = 0;             ///< For a flag, 0 or 1.
   std::string text{};            ///< For a number or a flag, how to write it.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <iostream>
 #include <limits>
 #include <utility>
@@ -68,7 +69,7 @@ struct Findings {
 
 Findings audit_window(const ResultFile& file, const Problem<>& problem) {
   file.require_single(std::ssize(problem.bands));
-  auto [allocation, faults] = read_allocation(file, problem);
+  auto [allocation, faults] = read_allocation(std::bind_front(&ResultFile::band_array, &file), problem);
   static_cast<Rates<>&>(allocation) = evaluate(problem, allocation);
   for (const Violation& violation : audit(problem, allocation)) faults.push_back(violation.message);
   check_claims(file, problem, allocation, faults);

@@ -43,6 +43,16 @@ struct Input {
   }
 };
 
+bool has_previous_association(const Problem<>& problem);
+
+/// Brings the input's `charges_handovers` and `keeps_stations` up to date with one of its windows.
+void note_handover_rules(const Problem<>& problem, Input& input);
+
+/// The beams of every window are padded alike.
+void require_same_padding(const std::vector<Index>& antennas, const Input& input);
+
+Input drop_of(const std::string& name, Corridor corridor, std::uint64_t seed);
+
 /// No path gives the default corridor, and several give a trajectory. `before_drawing` sees a scenario first,
 /// and may throw.
 Input read_input(const std::vector<std::string>& paths, std::uint64_t seed,

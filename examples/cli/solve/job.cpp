@@ -63,7 +63,8 @@ bool prints_report(const Job& job) {
 
 Input read_job_input(const Job& job) {
   Input input = read_input(job.inputs, job.seed);
-  check_tracking_flags(job, input);
+  for (const std::string& warning : check_tracking_flags(job, input))
+    std::cerr << "coband: warning: " << warning << '\n';
   if (!job.predicted.empty()) read_predictions(job.predicted, input);
   for (const auto& file : input.files) require_distinct(job.out, file);
   return input;

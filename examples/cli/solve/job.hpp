@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -29,6 +30,7 @@ struct Job {
   std::vector<MethodName> compared{MethodName::duality, MethodName::fp_mm, MethodName::strongest,
                                    MethodName::rzf};
   bool compared_by_default = true;
+  const std::atomic<bool>* cancel = nullptr;  ///< For the bindings.
 };
 
 Exit solve(const Job& job);

@@ -44,8 +44,8 @@ void require_same_network(const Problem<>& problem, const Problem<>& first, cons
                                      ". The windows of a trajectory must agree in this");
 }
 
-void ProblemSequence::add(const std::string& path, ProblemFile file) {
-  parts_.push_back({path, windows_, file.windows, std::filesystem::is_regular_file(path), {}});
+void ProblemSequence::add(const std::string& path, ProblemFile file, FileReader read_again) {
+  parts_.push_back({path, windows_, file.windows, std::move(read_again), {}});
   windows_ += file.windows;
   hold(parts_.size() - 1, std::move(file));
 }
@@ -59,9 +59,7 @@ Problem<> ProblemSequence::read(Index window) {
   const std::size_t index = part_of(window);
   const Part& part = parts_[index];
   if (!part.read) {
-    const std::string text = read_text_file(part.path);
-    ProblemFile file = within(
-        part.path, [&] { return parse_problem(text, std::filesystem::path(part.path).parent_path()); });
+    ProblemFile file = part.read_again();
     if (file.windows != part.windows) throw InputError(part.path, "has changed since the work began");
     hold(index, std::move(file));
   }
@@ -75,7 +73,7 @@ std::size_t ProblemSequence::part_of(Index window) const {
 }
 
 void ProblemSequence::hold(std::size_t part, ProblemFile file) {
-  if (parts_[held_].can_be_read_again) parts_[held_].read = nullptr;
+  if (parts_[held_].read_again) parts_[held_].read = nullptr;
   held_ = part;
   parts_[part].read = std::move(file.read_window);
   if (file.windows == 1)

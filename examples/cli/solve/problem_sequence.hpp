@@ -18,8 +18,11 @@ void require_same_network(const Problem<>& problem, const Problem<>& first, cons
 /// time, besides any pipe.
 class ProblemSequence {
  public:
-  /// Appends the windows of a file that has been read once, and so is known to be sound.
-  void add(const std::string& path, ProblemFile file);
+  using FileReader = std::function<ProblemFile()>;
+
+  /// Appends the windows of a file that has been read once, and so is known to be sound. One that cannot be
+  /// read again is held.
+  void add(const std::string& path, ProblemFile file, FileReader read_again = {});
 
   [[nodiscard]] Index windows() const { return windows_; }
 
@@ -36,7 +39,7 @@ class ProblemSequence {
     std::string path;
     Index first_window;
     Index windows;
-    bool can_be_read_again;
+    FileReader read_again;
     WindowReader read;  ///< Empty while the file is not held.
   };
 

@@ -9,8 +9,10 @@ namespace coband::cli {
 void Proofs::add_to(Index window, const Problem<>& problem, Allocation<>& allocation) {
   if (!job_->bound) {
     if (allocation.status == Status::solved) return;
-    return prove(problem, allocation, job_->method,
-                 {.time_limit_s = std::max(0.0, job_->time_limit_s - allocation.seconds)}, false);
+    return prove(
+        problem, allocation, job_->method,
+        {.time_limit_s = std::max(0.0, job_->time_limit_s - allocation.seconds), .cancel = job_->cancel},
+        false);
   }
   if (window == 0) {
     add_shared_bound(window, problem, allocation);
@@ -19,7 +21,8 @@ void Proofs::add_to(Index window, const Problem<>& problem, Allocation<>& alloca
     return;
   }
   // A bound that was asked for gets a time limit of its own.
-  prove(problem, allocation, job_->method, {.time_limit_s = job_->time_limit_s}, true);
+  prove(problem, allocation, job_->method, {.time_limit_s = job_->time_limit_s, .cancel = job_->cancel},
+        true);
   seconds_ += allocation.bound_seconds;
   bounds_without_past_bps_.push_back(bound_without_past(window, problem, allocation));
 }
@@ -60,7 +63,8 @@ void Proofs::add_shared_bound(Index window, const Problem<>& problem, Allocation
   Premises premises = premises_of(window, problem, allocation);
   const auto known = std::find_if(known_.begin(), known_.end(),
                                   [&](const KnownBound& each) { return each.premises.same_as(premises); });
-  prove(problem, allocation, job_->method, {.time_limit_s = job_->time_limit_s}, known == known_.end());
+  prove(problem, allocation, job_->method, {.time_limit_s = job_->time_limit_s, .cancel = job_->cancel},
+        known == known_.end());
   if (known != known_.end()) {
     allocation.upper_bound_bps = known->bound_bps;
   } else if (window == 0 ||

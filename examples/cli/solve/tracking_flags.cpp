@@ -1,11 +1,10 @@
 #include "cli/solve/tracking_flags.hpp"
 
 #include <array>
-#include <iostream>
 
 namespace coband::cli {
 
-void check_tracking_flags(const Job& job, const Input& input) {
+std::vector<std::string> check_tracking_flags(const Job& job, const Input& input) {
   struct Flag {
     const char* name;
     bool given;
@@ -21,6 +20,7 @@ void check_tracking_flags(const Job& job, const Input& input) {
       {"--hysteresis", tracking.hysteresis_db.has_value(), true, false},
       {"--time-to-trigger", tracking.time_to_trigger > 0, false, false},
   }};
+  std::vector<std::string> warnings;
   for (const Flag& flag : flags) {
     if (!flag.given) continue;
     if (job.front) throw InputError(flag.name, "cannot go with --front, which solves one window alone");
@@ -29,13 +29,13 @@ void check_tracking_flags(const Job& job, const Input& input) {
     if (!input.has_handovers())
       throw InputError(flag.name,
                        "needs a previous_association or several windows, which " + input.path + " lacks");
-    if (flag.idle) {
-      std::cerr << "coband: warning: " << flag.name << " has no effect, as " << input.path
-                << " has no handover_cost and no handover_price_bps\n";
-    }
+    if (flag.idle)
+      warnings.push_back(std::string(flag.name) + " has no effect, as " + input.path +
+                         " has no handover_cost and no handover_price_bps");
   }
   if (!job.predicted.empty() && job.method.lookahead == 1)
     throw InputError("--predicted", "needs --lookahead above 1, as only that looks at the windows to come");
+  return warnings;
 }
 
 }  // namespace coband::cli

@@ -101,6 +101,10 @@ class TrackedMethod final : public Method<Real> {
   Allocation<Real> next(const Problem<Real>& problem, const Control& control) override {
     return tracker_.next(problem, control);
   }
+  Allocation<Real> next_for(const Problem<Real>& problem, std::span<const UserId> users,
+                            const Control& control) override {
+    return tracker_.next(problem, users, control);
+  }
   void reset() override { tracker_.reset(); }
   void foresee(const Problem<Real>& forecast) override { tracker_.foresee(forecast); }
   void forget_forecasts() override { tracker_.forget_forecasts(); }

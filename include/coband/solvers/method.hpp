@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -10,6 +11,7 @@
 #include "coband/fractional/options.hpp"
 #include "coband/hybrid/analog.hpp"
 #include "coband/mobility/options.hpp"
+#include "coband/mobility/roster.hpp"
 #include "coband/network/allocation.hpp"
 #include "coband/network/control.hpp"
 #include "coband/network/problem.hpp"
@@ -69,6 +71,12 @@ class Method {
 
   /// Forgets the trajectory, so that the next window is a starting point.
   virtual void reset() = 0;
+
+  /// `next` for users who come, go or change places: see `Tracker::next`.
+  virtual Allocation<Real> next_for(const Problem<Real>& /*problem*/, std::span<const UserId> /*users*/,
+                                    const Control& /*control*/) {
+    throw InputError("users", "cannot be named to this method");
+  }
 
   /// See `Tracker::foresee` and `Tracker::forget_forecasts`.
   virtual void foresee(const Problem<Real>& /*forecast*/) {
