@@ -1,4 +1,4 @@
-"""Checks that each C++ block in the documentation is an excerpt of an example, which the tests run."""
+"""Checks that each C++ or Python block in the docs is an excerpt of an example, which the tests run."""
 
 import re
 import sys
@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-CPP_BLOCK = re.compile(r"^ *```(?:cpp|c\+\+)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+CODE_BLOCK = re.compile(r"^ *```(?:cpp|c\+\+|python)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+RUN_FROM_THE_PAGE = {"exchange.md"}  # by tests/recipes
 
 
 def without_indentation(code: str) -> str:
@@ -14,10 +15,13 @@ def without_indentation(code: str) -> str:
 
 
 def faults() -> Iterator[str]:
-    examples = [without_indentation(path.read_text("utf-8")) for path in ROOT.glob("examples/*.cpp")]
+    examples = [
+        without_indentation(path.read_text("utf-8"))
+        for path in [*ROOT.glob("examples/*.cpp"), *ROOT.glob("examples/python/*.py")]
+    ]
     for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]:
         text = page.read_text("utf-8")
-        for block in CPP_BLOCK.finditer(text):
+        for block in CODE_BLOCK.finditer(text if page.name not in RUN_FROM_THE_PAGE else ""):
             if not any(without_indentation(block[1]) in example for example in examples):
                 line = text.count("\n", 0, block.start()) + 1
                 yield f"{page.relative_to(ROOT)}:{line}: this block is in no file of examples/"

@@ -57,6 +57,31 @@ install_python_packages() {
   fi
 }
 
+# Installs the Python package where `install_python_packages` does, as a user would get it: an sdist is made, a
+# wheel from that, and Eigen comes from the build's own requirements. It is built again only if a source changed.
+install_coband_wheel() {
+  install_packages g++:c++ python3-dev
+  install_python_packages build
+  local sources dist=$build/dist
+  sources=$(cd "$root" && find CMakeLists.txt pyproject.toml include examples/cli bindings/door bindings/python \
+    -type f ! -name '*.pyc' ! -name '*.so' -print0 | sort -z | xargs -0 cat | sha256sum)
+  [[ $(cat "$venv/../coband-sources" 2>/dev/null) == "$sources" ]] && return 0
+  say "building the Python package, which takes a few minutes"
+  rm -rf "$dist"
+  if ! CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(compile_jobs)} CMAKE_ARGS=-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON \
+    "$venv/python" -m build --outdir "$dist" "$root" >"$build/wheel.log" 2>&1; then
+    tail -n 50 "$build/wheel.log" >&2
+    return 1
+  fi
+  "$venv/python" -m pip install --quiet --disable-pip-version-check --force-reinstall --no-deps "$dist"/*.whl >&2
+  echo "$sources" >"$venv/../coband-sources"
+}
+
+# A compiler takes up to 2 GB here, so memory bounds the jobs too.
+compile_jobs() {
+  awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2e6 + 0.5); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo
+}
+
 # Configures with these options, unless that was done already.
 configure() {
   local avx2=OFF cache=$build/CMakeCache.txt generator=()
@@ -86,10 +111,7 @@ build_targets() {
   (
     if have flock; then flock 9; fi
     configure "${@:2}" || exit
-    # A compiler takes up to 2 GB here, so memory bounds the jobs too.
-    local jobs
-    jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2e6 + 0.5); print n < 1 ? 1 : n < cores ? n : cores }' /proc/meminfo)
-    cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "${targets[@]}" |
+    cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(compile_jobs)}" --target "${targets[@]}" |
       sed -uE '/Re-checking globbed|no work to do/d' >&2
   ) 9>"$build/lock"
 }

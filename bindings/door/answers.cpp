@@ -178,9 +178,9 @@ Tracker::Tracker(cli::Job job) : job_(std::move(job)), method_(cli::compiled_met
 }
 
 Record Tracker::next(const cli::ProblemFile& window, const std::optional<std::vector<UserId>>& users,
-                     const std::atomic<bool>* cancel) {
+                     Control control) {
   const Problem<>& problem = single_window(window);
-  const Control control{.time_limit_s = job_.time_limit_s, .cancel = cancel};
+  control.time_limit_s = job_.time_limit_s;
   Allocation<> allocation =
       users ? method_->next_for(problem, *users, control) : method_->next(problem, control);
   if (job_.no_beams) cli::drop_beams(allocation);

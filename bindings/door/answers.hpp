@@ -40,8 +40,9 @@ class Tracker {
  public:
   explicit Tracker(cli::Job job);
 
+  /// The control's time limit gives way to the job's.
   cli::Record next(const cli::ProblemFile& window, const std::optional<std::vector<UserId>>& users,
-                   const std::atomic<bool>* cancel);
+                   Control control);
   [[nodiscard]] Method<>& method() { return *method_; }
 
  private:

@@ -2,7 +2,8 @@
 
 Keywords, attributes and the order of axes are those of coband's files, and all units are SI.
 
-    band = coband.Band(channels=H, bandwidth_hz=1e8, noise_w=4e-13, power_w=1, cluster_size=2, architecture="digital")
+    band = coband.Band(channels=H, bandwidth_hz=1e8, noise_w=4e-13, power_w=1,
+                       cluster_size=2, architecture="digital")
     found = coband.solve(coband.Problem(bands=[band]), bound=True)
 """
 

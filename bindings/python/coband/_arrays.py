@@ -70,8 +70,8 @@ def plain_channels(channels: Any, axes: Sequence[str | int] | None) -> Any:
     if isinstance(channels, tuple) and len(items) == 2 and not any(map(np.iscomplexobj, items)):
         if items[0].shape != items[1].shape or (axes is None and items[0].ndim < 3):
             raise ValueError(
-                "channels: a tuple of two real arrays is the real and imaginary parts, which must have one shape, "
-                "and `axes` if that has under three. For two stations, pass a list"
+                "channels: a tuple of two real arrays is the real and imaginary parts, which must have one "
+                "shape, and `axes` if that has under three. For two stations, pass a list"
             )
         return frozen_array(items[0] + 1j * items[1], "channels")
     names_station = any("station" in str(axis).lower() for axis in ([] if axes is None else axes))

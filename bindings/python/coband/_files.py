@@ -112,7 +112,7 @@ def result_arrays(record: Record) -> Record:
         return array.ravel() if axes == 1 else array.reshape(array.shape + (1,) * (axes - array.ndim))
 
     def band_arrays(band: Record) -> Record:
-        wide = "combiner" in band or np.ndim(band.get("sinr")) == 3
+        wide = "combiner" in band or np.ndim(band.get("sinr", 0)) == 3
         beams = {"analog": 3, "digital": 5 if wide else 3, "combiner": 4}
         typed = {
             key: shaped(from_pairs(band[key], key).astype(complex, copy=False), axes)
@@ -142,7 +142,10 @@ def load(path: str | PathLike[str]) -> Problem | Result | list[Result]:
     """
     file = Path(path)
     try:
-        record = {".npz": read_npz, ".mat": read_mat}.get(file.suffix.lower(), read_json)(file)
+        suffix = file.suffix.lower()
+        record = (
+            read_npz(file) if suffix == ".npz" else read_mat(file) if suffix == ".mat" else read_json(file)
+        )
         kind = next((value for key, value in record.items() if key.lower() == "format"), None)
         if kind == RESULT_FORMAT:
             return result_from(result_arrays(record))

@@ -16,6 +16,7 @@ class Stop:
 class Problem:
     windows: int
     users: int
+    entries: int
     warnings: list[str]
     def __init__(self, keys: _Keys, /) -> None: ...
     def record(self, window: int, /) -> _Keys: ...

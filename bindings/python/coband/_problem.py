@@ -49,20 +49,20 @@ class Frozen:
 class Band(Frozen):
     """One frequency band: stations that serve the problem's users together.
 
-    A single number stands for a whole list or table. Each keyword is also an attribute, which is None if it was
-    not given. Arrays are copied. The values are checked when the band joins a `Problem`.
+    A single number stands for a whole list or table. Each keyword is also an attribute, which is None if it
+    was not given. Arrays are copied. The values are checked when the band joins a `Problem`.
 
     Args:
         channels: Complex amplitudes with path loss, [station, user, antenna]; on a band with `subcarriers` or
             `receive_antennas`, [subcarrier, station, user, receive_antenna, antenna]. A link of zeros is
-            blocked. It may be anything that converts to an array, a tuple (real, imaginary), or a list with an
-            array for each station.
+            blocked. It may be anything that converts to an array, a tuple (real, imaginary), or a list with
+            an array for each station.
         bandwidth_hz, noise_w: Both over the whole band.
         power_w: [station]. Each one's budget.
         cluster_size: The most stations that may serve one user.
         architecture: "fully_connected", "partially_connected" or "digital".
         axes: For another layout, an entry for each axis: "station", "user", "antenna", "subcarrier",
-            "receive_antenna", "part", "window", a product such as "station*antenna", or an index to hold it at.
+            "receive_antenna", "part", "window", a product such as "station*antenna", or an index to keep.
         convention: "hermitian" if a user receives hᴴx, the default; "transpose" if y = Hx.
         imaginary, stations: The imaginary part of real `channels`; the count on a shared axis.
         reradiation, reradiation_model: [station, user], an amplitude ratio; "coherent" or "incoherent".

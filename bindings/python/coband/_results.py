@@ -25,10 +25,10 @@ def in_units(rate_bps: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BandResult:
-    """Who serves whom on one band, and with what beams. Station n radiates analog[n] @ digital[n, k] for user k.
+    """Who serves whom on one band, and with what beams.
 
-    Arrays are padded with zeros to the most antennas and chains. A band is wide if it has `subcarriers` or
-    `receive_antennas`.
+    Station n radiates analog[n] @ digital[n, k] for user k. Arrays are padded with zeros to the most antennas
+    and chains. A band is wide if it has `subcarriers` or `receive_antennas`.
 
     Attributes:
         association: [station, user].
@@ -58,8 +58,8 @@ class BandResult:
 class Result:
     """An allocation, with the rates that its beams deliver. `print` it for a table.
 
-    A trajectory has `windows` in place of `bands`. Its rates and objective are means, and `handovers` the total,
-    over the windows after the first.
+    A trajectory has `windows` in place of `bands`. Its rates and objective are means, and `handovers` the
+    total, over the windows after the first.
 
     Attributes:
         status: "solved", or "min_rate_unmet" if `users_short` lists anybody.
@@ -101,7 +101,9 @@ class Result:
             key: value for key, value in vars(self).items() if value is not None
         }
         record["bands"] = [
-            {key: value for key, value in vars(band).items() if value is not None} for band in self.bands
+            {key: value for key, value in vars(band).items() if value is not None}
+            | {"association": band.association.astype(np.int64)}
+            for band in self.bands
         ]
         record["windows"] = [window.as_dict() for window in self.windows]
         del record["bands" if self.windows else "windows"]
@@ -154,7 +156,7 @@ def result_from(record: dict[str, Any]) -> Result:
         known_to(BandResult, band) | {"association": band["association"] != 0}
         for band in record.get("bands", ())
     )
-    parts = {
+    parts: dict[str, Any] = {
         "bands": tuple(BandResult(**band) for band in bands),
         "windows": tuple(map(result_from, record.get("windows", ()))),
     }
@@ -167,8 +169,8 @@ class Bound:
 
     Attributes:
         upper_bound_bps: No allocation with linear beams has a higher objective.
-        proved_infeasible: Whether the minimum rates of `users_in_proof` cannot all be met. False says only that
-            no proof was found.
+        proved_infeasible: Whether the minimum rates of `users_in_proof` cannot all be met. False says only
+            that no proof was found.
     """
 
     upper_bound_bps: float

@@ -14,7 +14,7 @@ from ._text import read_text
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Where everybody is, in metres: `users` is [user, (x, y)], and `stations` has such an array for each band."""
+    """Positions in metres: `users` is [user, (x, y)], and `stations` has such an array for each band."""
 
     users: Reals
     stations: tuple[Reals, ...]
@@ -29,8 +29,8 @@ def checked_seed(seed: int) -> int:
 class Scenario:
     """A corridor or a cell-free area, with its channel models. A seed picks one drop.
 
-    The keywords are the keys of a scenario file, which docs/scenarios.md lists, with dictionaries for its tables.
-    With none, it is the paper's corridor.
+    The keywords are the keys of a scenario file, which docs/scenarios.md lists, with dictionaries for its
+    tables. With none, it is the paper's corridor.
 
         Scenario(users=8, thz={"antennas": 256}, motion={"window_count": 40})
     """

@@ -12,7 +12,7 @@ from ._native import core
 from ._problem import Problem
 from ._results import Bound, Fault, Progress, Result, result_from
 from ._scenario import Scenario, checked_seed
-from ._waiting import GLANCE_S, Report, interruptibly, reporter
+from ._waiting import GLANCE_S, Report, has_short_steps, interruptibly, reporter
 
 Source = Problem | Iterable[Problem] | Scenario
 
@@ -60,7 +60,7 @@ def solve(
         problem: A `Problem`; several, as the windows of one trajectory; or a `Scenario`, with a `seed`.
         method: One of `coband.methods`.
         predicted: With `lookahead`: the windows as the planner sees them before they come.
-        on_iteration: Gets a `Progress` after each step. If it returns False, the solve ends with its best point.
+        on_iteration: Gets a `Progress` after each step. Returning False ends the solve at its best point.
         progress: For a trajectory: True to print it, or a function of (windows done, windows).
         **options: See `Options`. The usual ones are:
             bound: Adds `upper_bound_bps`.
@@ -85,7 +85,8 @@ def solve(
         return answer is None or bool(answer)
 
     record, remarks = interruptibly(
-        lambda stop: core.solve(source, keys, forecasts, stop, on_step if on_iteration else None, on_window)
+        lambda stop: core.solve(source, keys, forecasts, stop, on_step if on_iteration else None, on_window),
+        isinstance(source, list) and all(map(has_short_steps, source)),
     )
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
@@ -147,8 +148,8 @@ def upper_bound(
 ) -> Bound:
     """Bounds the objective, and looks for a proof that the minimum rates are out of reach.
 
-    It holds for every analog stage, except where `analog` matches partially connected arrays to their channels:
-    then it is for that one. A time limit only loosens it.
+    It holds for every analog stage, except where `analog` matches partially connected arrays to their
+    channels: then it is for that one. A time limit only loosens it.
     """
     window, keys = (
         compiled(problem),
@@ -158,7 +159,7 @@ def upper_bound(
 
 
 def handover_front(problem: Problem, method: str = "duality", **options: Unpack[Options]) -> list[Result]:
-    """Sweeps the price of a handover, for a problem with a `previous_association`. Fewest handovers come first."""
+    """Sweeps the price of a handover from a `previous_association`. The fewest handovers come first."""
     window, keys = compiled(problem), method_keys(method, options)
     front = interruptibly(lambda stop: core.handover_front(window, keys, stop))
     return [result_from(point) for point in front["points"]]
@@ -179,10 +180,10 @@ def audit(problem: Source, result: Result | Mapping[str, Any], *, seed: int | No
     """
     faults = examined(problem, result, seed)["faults"]
     return [
-        Fault(**{key: None if value == -1 else value for key, value in fault.items()}) for fault in faults
+        Fault._make(None if fault[key] == -1 else fault[key] for key in Fault._fields) for fault in faults
     ]
 
 
 def evaluate(problem: Source, result: Result | Mapping[str, Any], *, seed: int | None = None) -> Result:
-    """The rates that a result's beams deliver on these channels, which need not be those that it was made for."""
+    """The rates that a result's beams deliver on these channels, which it need not have been made for."""
     return result_from(examined(problem, result, seed))

@@ -10,7 +10,7 @@ from ._native import core
 from ._problem import Problem
 from ._results import Result, result_from
 from ._solving import compiled, method_keys
-from ._waiting import interruptibly
+from ._waiting import has_short_steps, interruptibly
 
 
 class Tracker:
@@ -25,14 +25,16 @@ class Tracker:
         self._in_use = threading.Lock()
 
     def next(self, window: Problem, users: Iterable[int] | None = None) -> Result:
-        """Allocates the next window. One that Ctrl-C stops still counts, with its best point so far.
+        """Allocates the next window. If Ctrl-C stops it, the window may still count as the last.
 
         Args:
             users: If users come, go or change places: a number for each, which it keeps while it stays.
         """
         problem, ids = compiled(window), None if users is None else [operator.index(user) for user in users]
         with self._in_use:
-            return result_from(interruptibly(lambda stop: self._compiled.next(problem, ids, stop)))
+            return result_from(
+                interruptibly(lambda stop: self._compiled.next(problem, ids, stop), has_short_steps(problem))
+            )
 
     def foresee(self, forecast: Problem) -> None:
         """Adds a true or predicted window to the end of the horizon.

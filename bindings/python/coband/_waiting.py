@@ -16,10 +16,18 @@ GLANCE_S = 0.05
 """A wait is this long at most, since some interrupts do not end one."""
 
 
-def interruptibly(work: Callable[[core.Stop], Answer]) -> Answer:
-    """Python sees a signal only on its main thread and outside C++, so that thread waits while another works."""
+def has_short_steps(problem: core.Problem) -> bool:
+    """Whether a step takes a few milliseconds at most."""
+    return problem.users * problem.entries < 2_000_000
+
+
+def interruptibly(work: Callable[[core.Stop], Answer], looks_itself: bool = False) -> Answer:
+    """Python sees a signal only on its main thread and outside C++, so that waits while another works.
+
+    Waking a thread can take as long as a small solve. That looks for signals itself, between its steps.
+    """
     stop = core.Stop()
-    if threading.current_thread() is not threading.main_thread():
+    if looks_itself or threading.current_thread() is not threading.main_thread():
         return work(stop)
     outcome: Future[Answer] = Future()
     finished = threading.Event()

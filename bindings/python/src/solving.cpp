@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <atomic>
+#include <chrono>
 #include <stdexcept>
 
 #include "cli/common/checks.hpp"
@@ -23,6 +24,23 @@ using Warnings = std::vector<std::string>;
 
 struct Stop {
   std::atomic<bool> flag = false;
+};
+
+/// Lets Python handle its signals now and then, which throws after Ctrl-C.
+class SignalCheck {
+ public:
+  bool operator()(const Progress& /*step*/) {
+    using namespace std::chrono_literals;
+    if (Clock::now() - last_ < 50ms) return true;
+    last_ = Clock::now();
+    const nb::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    return true;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point last_ = Clock::now();
 };
 
 /// Does the work without the interpreter lock.
@@ -50,12 +68,12 @@ cli::Input input_from(const Source& source, std::uint64_t seed, Warnings& warnin
 std::pair<nb::dict, Warnings> solve(const Source& source, const nb::dict& options, const Problems& predicted,
                                     const Stop& stop, nb::handle on_iteration, nb::handle on_window) {
   const cli::Job job = job_of(options, stop);
-  door::Callbacks callbacks{.on_window = [&] {
-    if (stop.flag) throw std::runtime_error("stopped");
-    if (on_window.is_none()) return;
-    const nb::gil_scoped_acquire lock;
-    on_window();
-  }};
+  door::Callbacks callbacks{.on_iteration = SignalCheck(), .on_window = [&] {
+                              if (stop.flag) throw std::runtime_error("stopped");
+                              if (on_window.is_none()) return;
+                              const nb::gil_scoped_acquire lock;
+                              on_window();
+                            }};
   if (!on_iteration.is_none()) {
     callbacks.on_iteration = [&](const Progress& step) {
       const nb::gil_scoped_acquire lock;
@@ -89,6 +107,14 @@ void add_problem(nb::module_& module) {
       .def_ro("windows", &ProblemFile::windows)
       .def_ro("warnings", &ProblemFile::warnings)
       .def_prop_ro("users", [](const ProblemFile& self) { return self.problem.users(); })
+      .def_prop_ro("entries",
+                   [](const ProblemFile& self) {
+                     Index entries = 0;
+                     for (const Band<>& band : self.problem.bands) {
+                       for (const auto& channels : band.channels) entries += channels.size();
+                     }
+                     return entries;
+                   })
       .def("record", [](const ProblemFile& self, Index window) {
         cli::require(window >= 0 && window < self.windows, "window",
                      "from 0 to " + std::to_string(self.windows - 1), window);
@@ -126,7 +152,11 @@ void add_tracker(nb::module_& module) {
       .def(
           "next",
           [](Tracker& self, const ProblemFile& window, const std::optional<std::vector<UserId>>& users,
-             const Stop& stop) { return unlocked([&] { return self.next(window, users, &stop.flag); }); },
+             const Stop& stop) {
+            return unlocked([&] {
+              return self.next(window, users, {.on_iteration = SignalCheck(), .cancel = &stop.flag});
+            });
+          },
           nb::arg(), nb::arg().none(), nb::arg())
       .def(
           "foresee",
