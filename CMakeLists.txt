@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(coband
   VERSION 1.1.0
-  DESCRIPTION "User association and hybrid beamforming for cooperative THz and mid-band networks"
+  DESCRIPTION "User association and hybrid beamforming for cooperative networks"
   LANGUAGES CXX)
 
 # The library: headers only. It asks for C++20 and its dependencies, and sets no compiler flags.

@@ -1,16 +1,19 @@
 """tidy.py FOLDER [FLAG...]: runs clang-tidy, with Clang's own warnings, on all the C++.
 
 Nearly all of clang-tidy's time goes into Eigen and the instantiated solvers, so the sources are joined into
-three files in FOLDER: tests, programs and command. Name some in TIDY_ONLY to check only those.
+four files in FOLDER: tests, programs, command and bindings. Name some in TIDY_ONLY to check only those.
 """
 
 import os
 import re
 import subprocess
 import sys
+import sysconfig
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import nanobind
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -35,7 +38,9 @@ def joined_apart(sources: list[Path]) -> str:
 def units() -> dict[str, str]:
     """The text of each joined file, the slowest first."""
     sources = {
-        path for folder in ("examples", "tests", "benchmarks") for path in (ROOT / folder).rglob("*.cpp")
+        path
+        for folder in ("examples", "bindings", "tests", "benchmarks")
+        for path in (ROOT / folder).rglob("*.cpp")
     }
 
     def take(*patterns: str) -> list[Path]:
@@ -55,7 +60,13 @@ def units() -> dict[str, str]:
         ]
     )
     command = joined(take("examples/cli/**/*.cpp"))
-    return {"tests": tests, "programs": library + joined_apart(sorted(sources)), "command": command}
+    bindings = joined(take("bindings/**/*.cpp"))
+    return {
+        "tests": tests,
+        "programs": library + joined_apart(sorted(sources)),
+        "command": command,
+        "bindings": bindings,
+    }
 
 
 def check(unit: Path, flags: list[str]) -> bool:
@@ -71,7 +82,10 @@ def main(folder: Path, warnings: list[str]) -> bool:
     packages = ["eigen3", "matio", "hdf5-serial", "tomlplusplus", "ompi-c"]
     system = subprocess.check_output(["pkg-config", "--cflags", *packages], text=True)
     flags = ["-std=c++20", "-mavx2", "-mfma", *warnings, *re.sub(r"(^| )-I", r"\1-isystem", system).split()]
-    flags += [f"-I{ROOT / name}" for name in ("include", "examples", "tests")]
+    flags += [f"-I{ROOT / name}" for name in ("include", "examples", "bindings", "tests")]
+    octave = subprocess.check_output(["mkoctfile", "-p", "OCTINCLUDEDIR"], text=True).strip()
+    flags += [f"-isystem{path}" for path in (nanobind.include_dir(), sysconfig.get_path("include"), octave)]
+    flags += ["-DCOBAND_MODULE=_portable"]
     flags += ['-DCOBAND_VERSION="0"', '-DCOBAND_SAMPLES=""', "-DCOBAND_WITH_MPI", "-DOMPI_SKIP_MPICXX"]
     # In a namespace, `main` is an ordinary function, which would need a return statement.
     flags += ["-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS", "-Wno-return-type", "-ferror-limit=0"]
