@@ -12,6 +12,7 @@ from importlib.metadata import version
 from ._files import load, load_problem, load_result, save
 from ._keys import BandKeys, Options, ProblemKeys
 from ._native import kernels, methods
+from ._plot import plot
 from ._problem import Band, Problem
 from ._results import BandResult, Bound, Fault, Progress, Result
 from ._scenario import Layout, Scenario
@@ -42,6 +43,7 @@ __all__ = [
     "load_problem",
     "load_result",
     "methods",
+    "plot",
     "save",
     "solve",
     "solve_many",

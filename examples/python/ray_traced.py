@@ -1,0 +1,70 @@
+"""From ray-traced channels to a certified allocation and a figure. docs/ray_tracing.md explains each step.
+
+The scene ships with Sionna RT (NVIDIA, Apache-2.0). It was made from OpenStreetMap data, © OpenStreetMap
+contributors, under the ODbL.
+"""
+
+import mitsuba as mi
+import numpy as np
+from sionna import rt
+
+import coband
+
+scene = rt.load_scene(rt.scene.munich)
+scene.frequency = 8e9
+scene.tx_array = rt.PlanarArray(num_rows=4, num_cols=8, pattern="tr38901", polarization="V")
+scene.rx_array = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
+
+stations = np.array([[-98, 48, 10], [20, 130, 10], [72, -34, 10], [114, 130, 10]])
+x = [66, 28, 65, 21, -15, 88, -34, 57, -70, 109, 64, -8]
+y = [-11, 117, 59, 39, 75, 75, 26, 21, 47, 107, 120, 84]
+users = np.column_stack([x, y, np.full(len(x), 1.5)])
+for n, position in enumerate(stations.tolist()):
+    scene.add(rt.Transmitter(f"station-{n}", position=position, look_at=[30, 60, 1.5]))
+for k, position in enumerate(users.tolist()):
+    scene.add(rt.Receiver(f"user-{k}", position=position))
+
+paths = rt.PathSolver()(scene, max_depth=3, samples_per_src=200_000, seed=1)
+parts = paths.cfr(frequencies=[0.0], normalize_delays=False)
+
+band = coband.Band(
+    name="8 GHz",
+    channels=parts,
+    axes=["user", 0, "station", "antenna", 0, 0],
+    convention="transpose",
+    bandwidth_hz=100e6,
+    noise_w=2e-12,  # -174 dBm/Hz over 100 MHz, and a noise figure of 7 dB
+    power_w=1,
+    cluster_size=2,
+    architecture="fully_connected",
+)
+problem = coband.Problem(bands=[band])
+
+result = coband.solve(problem, bound=True)
+print(result)
+print("faults:", coband.audit(problem, result))
+
+figure = coband.plot(result, users=users, stations=stations)
+figure.savefig("allocation.png")
+
+# The buildings, from rays that fall straight down on a grid.
+city = figure.axes[0]
+east, north = np.meshgrid(np.linspace(*city.get_xlim(), 500), np.linspace(*city.get_ylim(), 500))
+sky = mi.Point3f(east.ravel(), north.ravel(), 500)
+height = scene.mi_scene.ray_intersect(mi.Ray3f(sky, mi.Vector3f(0, 0, -1))).p.z.numpy()
+city.contourf(east, north, height.reshape(east.shape), levels=[2, 500], colors="0.88", zorder=0)
+city.set_title("Buildings © OpenStreetMap contributors", loc="right", fontsize=7)
+figure.savefig("ray_traced.png")
+
+variations = {
+    "as above": problem,
+    "4 RF chains": problem.replace(bands=[band.replace(rf_chains=4)]),
+    "proportional fair": problem.replace(objective="proportional_fair"),
+    "max-min": problem.replace(objective="max_min"),
+}
+for name, variation in variations.items():
+    found = coband.solve(variation, bound=True)
+    assert found.upper_bound_bps is not None and not coband.audit(variation, found)
+    gap = 1 - found.objective_bps / found.upper_bound_bps
+    total, least = found.sum_rate_bps / 1e9, found.rate_bps.min() / 1e9
+    print(f"{name:18} sum {total:5.2f}, least {least:4.2f} Gbit/s, gap {gap:5.1%}")
