@@ -4,20 +4,21 @@ The scene ships with Sionna RT (NVIDIA, Apache-2.0). It was made from OpenStreet
 contributors, under the ODbL.
 """
 
+# mypy: disable-error-code="import-not-found, import-untyped"
+
+import coband
 import mitsuba as mi
 import numpy as np
 from sionna import rt
-
-import coband
 
 scene = rt.load_scene(rt.scene.munich)
 scene.frequency = 8e9
 scene.tx_array = rt.PlanarArray(num_rows=4, num_cols=8, pattern="tr38901", polarization="V")
 scene.rx_array = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
 
-stations = np.array([[-98, 48, 10], [20, 130, 10], [72, -34, 10], [114, 130, 10]])
-x = [66, 28, 65, 21, -15, 88, -34, 57, -70, 109, 64, -8]
-y = [-11, 117, 59, 39, 75, 75, 26, 21, 47, 107, 120, 84]
+stations = np.array([[-42, 5, 10], [10, 125, 10], [92, 15, 10], [108, 100, 10]])
+x = [77, 38, 65, 21, -15, 88, -34, 50, -70, 105, 68, 15]
+y = [-20, 112, 59, 39, 75, 75, 36, 25, 47, 55, 100, 84]
 users = np.column_stack([x, y, np.full(len(x), 1.5)])
 for n, position in enumerate(stations.tolist()):
     scene.add(rt.Transmitter(f"station-{n}", position=position, look_at=[30, 60, 1.5]))
@@ -45,7 +46,6 @@ print(result)
 print("faults:", coband.audit(problem, result))
 
 figure = coband.plot(result, users=users, stations=stations)
-figure.savefig("allocation.png")
 
 # The buildings, from rays that fall straight down on a grid.
 city = figure.axes[0]

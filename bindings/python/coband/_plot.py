@@ -34,8 +34,9 @@ def plot(
 ) -> Figure:
     """Draws who serves whom on each band, and the rates. It needs matplotlib, but no display.
 
-    With positions each band is a map, and without them a table of stations by users. For a trajectory it is each
-    user's stations over time, with the handovers marked; `result.windows[i]` can be drawn on a map.
+    With positions each band is a map, and without them a table of stations by users. For a trajectory it is
+    each user's stations over time, with the handovers marked; `result.windows[i]` can be drawn on a map.
+    If the result has a bound, the title has it too, and the gap: 1 - objective / bound.
 
         coband.plot(result, scenario.layout(seed=1)).savefig("allocation.svg")
 
@@ -105,7 +106,9 @@ def checked_layout(result: Result, layout: Layout | None, users: Any, stations: 
     if layout is not None:
         if not isinstance(layout, Layout):
             kind = type(layout).__name__
-            raise TypeError(f"layout: must be a coband.Layout, but is {kind}; for arrays say users= and stations=")
+            raise TypeError(
+                f"layout: must be a coband.Layout, but is {kind}; for arrays say users= and stations="
+            )
         if users is not None or stations is not None:
             raise TypeError("layout: cannot be given with users or stations")
         users, stations = layout.users, layout.stations
@@ -181,7 +184,7 @@ def rate_colours(rate_bps: Reals) -> Reals:
     from matplotlib import colormaps
 
     # The light end of the scale, on which black numbers can be read.
-    return np.asarray(colormaps["YlGn"](0.1 + 0.6 * rate_bps / (rate_bps.max() or 1)))
+    return np.asarray(colormaps["YlGn"](0.05 + 0.55 * rate_bps / (rate_bps.max() or 1)))
 
 
 # One allocation
@@ -217,8 +220,16 @@ def map_corners(layout: Layout) -> Reals:
     points = np.vstack([layout.users, *layout.stations])
     low, high = points.min(axis=0), points.max(axis=0)
     longest = (high - low).max() or 10
-    half = np.maximum(high - low, longest / 4) / 2 + 0.07 * longest
+    half = np.maximum(high - low, longest / 4) / 2 + 0.08 * longest
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+
+
+def away_from(links: Reals) -> tuple[float, float]:
+    """The offset in points of a station's number: into the widest angle between its links."""
+    angles = np.sort(np.arctan2(links[:, 1], links[:, 0])) if len(links) else np.array([np.pi])
+    widths = np.diff(angles, append=angles[0] + 2 * np.pi)
+    angle = (angles + widths / 2)[widths.argmax()]
+    return 10 * math.cos(angle), 10 * math.sin(angle)
 
 
 def draw_map(axes: Axes, serves: NDArray[np.bool_], users: Reals, stations: Reals, rate_bps: Reals) -> None:
@@ -233,7 +244,10 @@ def draw_map(axes: Axes, serves: NDArray[np.bool_], users: Reals, stations: Real
         axes.scatter(*stations[chosen].T, s=area, marker="^", c=colour, linewidths=0, zorder=3, gid=name)
     if len(stations) <= MOST_LABELS:
         for station, point in enumerate(stations):
-            axes.annotate(str(station), point, (5, 2), textcoords="offset points", fontsize=8, zorder=3)
+            offset = away_from(users[serves[station]] - point)
+            axes.annotate(
+                str(station), point, offset, textcoords="offset points", ha="center", va="center", size=8
+            )
 
     labelled = len(users) <= MOST_LABELS
     area = 130 if labelled else marker_area(len(users), 250)
@@ -288,7 +302,7 @@ def draw_rates(axes: Axes, result: Result) -> None:
 
 
 class Spell(NamedTuple):
-    """A station serves a user from window `start` to just before `end`, and is drawn in one of the user's lanes."""
+    """A station serves a user from window `start` to just before `end`. `lane` is its place in the row."""
 
     user: int
     station: int
@@ -305,7 +319,9 @@ def spells_of(serves: NDArray[np.bool_]) -> list[Spell]:
         stations, starts = np.nonzero(changes > 0)
         ends = np.nonzero(changes < 0)[1]
         free_from: dict[int, int] = {}
-        for start, station, end in sorted(zip(starts.tolist(), stations.tolist(), ends.tolist(), strict=True)):
+        for start, station, end in sorted(
+            zip(starts.tolist(), stations.tolist(), ends.tolist(), strict=True)
+        ):
             lane = next((lane for lane, window in free_from.items() if window <= start), len(free_from))
             free_from[lane] = end
             spells.append(Spell(user, station, lane, start, end))
@@ -315,7 +331,8 @@ def spells_of(serves: NDArray[np.bool_]) -> list[Spell]:
 def draw_trajectory(figure: Figure, result: Result) -> None:
     bands, users = result.windows[0].bands, len(result.rate_bps)
     histories = [
-        np.stack([window.bands[index].association for window in result.windows]) for index in range(len(bands))
+        np.stack([window.bands[index].association for window in result.windows])
+        for index in range(len(bands))
     ]
     lanes = [max(int(serves.sum(axis=1).max()), 1) for serves in histories]
     heights = [float(np.clip(0.15 * users * count, 0.8, max(14 / len(bands), 4))) for count in lanes]
@@ -342,11 +359,12 @@ def draw_spells(axes: Axes, serves: NDArray[np.bool_], lanes: int, lane_pt: floa
     thickness = 0.84 / lanes
     top, left, right = user - 0.42 + lane * thickness, start - 0.5, end - 0.5
     boxes = np.array([[left, top], [right, top], [right, top + thickness], [left, top + thickness]])
-    fills = colormaps["Set3"](station % 12)
+    # In a crowd the bars fade, so that the handovers stand out.
+    fills = colormaps["Set3"](station % 12, alpha=1 if lane_pt >= 3 else 0.45)
     axes.add_collection(PolyCollection(list(boxes.transpose(2, 0, 1)), facecolors=fills, lw=0, gid="spells"))
 
     middle, new = top + thickness / 2, start > 0
-    area = np.clip(0.55 * lane_pt, 1.5, 5) ** 2
+    area = np.clip(0.55 * lane_pt, 2.8, 5) ** 2
     axes.scatter(left[new], middle[new], s=area, marker=">", c=STATION, linewidths=0, gid="handovers")
     window_pt = 72 * (WIDTH_IN - 1) / windows
     for spell, x, y in zip(spells, (left + right) / 2, middle, strict=True):
@@ -354,7 +372,9 @@ def draw_spells(axes: Axes, serves: NDArray[np.bool_], lanes: int, lane_pt: floa
         if lane_pt >= 7 and (spell.end - spell.start) * window_pt >= 5 * len(label) + 6:
             axes.text(x, y, label, ha="center", va="center_baseline", fontsize=6.5, in_layout=False)
     axes.set(ylim=(users - 0.5, -0.5), yticks=index_ticks(users, 25), ylabel="user")
-    axes.set_title(f"a bar for each serving station;  ▸ {counted(int(new.sum()), 'handover')}", loc="right", size=8)
+    axes.set_title(
+        f"a bar for each serving station;  ▸ {counted(int(new.sum()), 'handover')}", loc="right", size=8
+    )
 
 
 def draw_progress(axes: Axes, windows: Sequence[Result]) -> None:
