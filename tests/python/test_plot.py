@@ -69,7 +69,7 @@ def test_without_positions_it_is_a_table(result):
 
 def test_the_gap_is_the_objectives(result):
     text = words(coband.plot(replace(result, objective_bps=3e9, upper_bound_bps=4e9)))
-    assert "objective 3 Gbit/s, bound 4 Gbit/s, gap 25.0 %" in text
+    assert "objective 3 Gbit/s, bound 4 Gbit/s, gap 25.00 %" in text
     assert "bound" not in words(coband.plot(replace(result, upper_bound_bps=None)))
     assert "gap" not in words(coband.plot(replace(result, upper_bound_bps=0.0)))
 

@@ -149,7 +149,8 @@ def headlines(result: Result) -> list[str]:
     if (bound := result.upper_bound_bps) is not None:
         phrases.append(f"bound {in_units(bound)}")
         if 0 < bound < math.inf:
-            phrases.append(f"gap {100 * (1 - result.objective_bps / bound):z.1f} %")
+            # Rounded up, as it is a promise.
+            phrases.append(f"gap {math.ceil(1e4 * (bound - result.objective_bps) / bound) / 100:.2f} %")
     if result.handovers or result.windows:
         phrases.append(counted(result.handovers, "handover"))
     remarks = []
@@ -240,8 +241,9 @@ def draw_map(axes: Axes, serves: NDArray[np.bool_], users: Reals, stations: Real
     axes.add_collection(LineCollection(links, colors=LINK, linewidths=width, zorder=2, gid="links"))
 
     busy, area = serves.any(axis=1), marker_area(len(stations), 70)
+    x, y = stations.T
     for chosen, colour, name in ((~busy, IDLE, "idle"), (busy, STATION, "stations")):
-        axes.scatter(*stations[chosen].T, s=area, marker="^", c=colour, linewidths=0, zorder=3, gid=name)
+        axes.scatter(x[chosen], y[chosen], s=area, marker="^", c=colour, linewidths=0, zorder=3, gid=name)
     if len(stations) <= MOST_LABELS:
         for station, point in enumerate(stations):
             offset = away_from(users[serves[station]] - point)
@@ -253,10 +255,11 @@ def draw_map(axes: Axes, serves: NDArray[np.bool_], users: Reals, stations: Real
     area = 130 if labelled else marker_area(len(users), 250)
     edges = np.where(serves.any(axis=0), STATION, FAULT).tolist()
     fills = rate_colours(rate_bps)
-    axes.scatter(*users.T, s=area, c=fills, edgecolors=edges, linewidths=0.7, zorder=4, gid="users")
+    x, y = users.T
+    axes.scatter(x, y, s=area, c=fills, edgecolors=edges, linewidths=0.7, zorder=4, gid="users")
     if labelled:
-        for user, (x, y) in enumerate(users):
-            axes.text(x, y, str(user), ha="center", va="center_baseline", fontsize=7, zorder=5)
+        for user in range(len(users)):
+            axes.text(x[user], y[user], str(user), ha="center", va="center_baseline", fontsize=7, zorder=5)
 
 
 def add_map_key(axes: Axes, result: Result) -> None:
