@@ -46,8 +46,10 @@ void take_numbers(Value& value) {
     value.numbers.push_back(values[static_cast<std::size_t>(place)].real());
   }
   if (values.empty()) value.shape = {0};
-  // A row of variances is for the users, and a column for the stations.
-  if (stored->from_matlab && (values.size() == 1 || !cli::same_name(value.key, "error_variance")))
+  // A row of variances is for the users, and a column for the stations. One position is a list of one pair.
+  constexpr cli::NameList<3> tables{"error_variance", "user_positions_m", "station_positions_m"};
+  const auto is_named = [&](std::string_view key) { return cli::same_name(value.key, key); };
+  if (stored->from_matlab && (values.size() == 1 || std::none_of(tables.begin(), tables.end(), is_named)))
     std::erase(value.shape, 1);
 }
 

@@ -1,0 +1,31 @@
+H = fading(2, 3, 4);
+problem = network(H);
+bad = @(words, varargin) refused('coband:badInput', words, @coband.solve, varargin{:});
+bad('noise_w', network(H, 'noise_w', NaN));
+bad('"power_w"', network(H, 'powr_w', 1));
+bad('must be real', network(H, 'power_w', 1i));
+bad('channels', network([]));
+bad('channels', network('h.mat'));
+bad('channels', network({H(:, :, 1), 'text'}));
+bad('channels', network(H * Inf));
+bad('problem.bands.power_w: must be numbers', network(H, 'power_w', @sin));
+bad('a row or a column', network(cell(2, 2)));
+bad('null character', network(H, 'name', char([97 0 98])));
+bad('bands', struct());
+bad('must be a struct', 3);
+bad('must be a struct', {});
+bad('%s%d\n', problem, 'method', '%s%d\n');
+bad('"lookahead"', problem, 'lookahed', 2);
+bad('needs several windows', problem, 'lookahead', 2);
+bad('coband.draw', problem, 'seed', 2);
+refused('coband:badInput', 'method', @coband.upper_bound, problem, 'method', 'rzf');
+refused('coband:badInput', 'needs the beams', @coband.audit, problem, coband.solve(problem, 'beams', false));
+
+refused('coband:usage', 'coband.solve(', @coband.solve);
+refused('coband:usage', 'pairs', @coband.solve, problem, 'rzf');
+refused('coband:usage', 'a name', @coband.solve, problem, 1, 2);
+refused('coband:usage', 'twice', @coband.solve, problem, 'bound', true, 'bound', false);
+refused('coband:usage', 'coband.evaluate(', @coband.evaluate, problem);
+
+warning('error', 'coband:doubtfulInput');
+refused('coband:doubtfulInput', 'amortise has no effect', @coband.solve, [problem problem], 'amortise', 2);
