@@ -20,6 +20,7 @@ elseif(COBAND_MEX_FOR STREQUAL "octave")
   endif()
   execute_process(COMMAND ${COBAND_MKOCTFILE} -p OCTINCLUDEDIR
     OUTPUT_VARIABLE octave_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  # With separate real and imaginary parts: Octave 7 gives an interleaved array half the memory that it needs.
   add_library(coband_mex MODULE ${sources})
   target_include_directories(coband_mex SYSTEM PRIVATE ${octave_headers})
   # Octave supplies the MEX functions when it loads the file.
