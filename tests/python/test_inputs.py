@@ -32,6 +32,7 @@ class Tensor:
         (list(H.swapaxes(1, 2)), {"axes": ["antenna", "user"]}),
         (Tensor(), {}),
         ((H.real.astype(np.float16), H.imag.astype(np.float16)), {}),
+        ((H.real, H.imag), {"axes": ["part", "station", "user", "antenna"]}),
         (H.real, {"imaginary": H.imag}),
         (np.stack([H.real, H.imag]), {"axes": ["part", "station", "user", "antenna"]}),
         (

@@ -14,7 +14,7 @@ def frozen_array(value: Any, field: str) -> NDArray[Any]:
     """A read-only copy in double precision and C's order, which later changes to `value` cannot reach."""
     if np.ma.is_masked(value):  # type: ignore[no-untyped-call, unused-ignore]
         raise ValueError(f"{field}: has masked entries; fill them first, with 0 for a blocked link")
-    for method in ("detach", "resolve_conj"):  # PyTorch's, without which some tensors do not convert
+    for method in ("detach", "resolve_conj", "resolve_neg"):  # without which some of PyTorch's do not convert
         value = getattr(value, method)() if hasattr(value, method) else value
     only_dlpack = hasattr(value, "__dlpack__") and not hasattr(value, "__array__")
     try:
@@ -55,7 +55,7 @@ def plain(value: Any, field: str) -> Any:
 def is_ragged(stations: Sequence[Any]) -> bool:
     try:
         return len({np.shape(station) for station in stations}) > 1
-    except ValueError:
+    except (ValueError, RuntimeError):
         return False  # within one station, which `frozen_array` reports
 
 
@@ -67,6 +67,9 @@ def plain_channels(channels: Any, axes: Sequence[str | int] | None) -> Any:
     if not of_arrays and not is_ragged(channels):
         return frozen_array(channels, "channels")
     items = [frozen_array(item, f"channels[{i}]") for i, item in enumerate(channels)]
+    named = " ".join(map(str, [] if axes is None else axes)).lower()
+    if "part" in named and isinstance(channels, tuple):
+        return frozen_array(items, "channels")
     if isinstance(channels, tuple) and len(items) == 2 and not any(map(np.iscomplexobj, items)):
         if items[0].shape != items[1].shape or (axes is None and items[0].ndim < 3):
             raise ValueError(
@@ -74,5 +77,4 @@ def plain_channels(channels: Any, axes: Sequence[str | int] | None) -> Any:
                 "shape, and `axes` if that has under three. For two stations, pass a list"
             )
         return frozen_array(items[0] + 1j * items[1], "channels")
-    names_station = any("station" in str(axis).lower() for axis in ([] if axes is None else axes))
-    return frozen_array(items, "channels") if names_station or not items else items
+    return frozen_array(items, "channels") if "station" in named or not items else items

@@ -23,6 +23,8 @@ class Frozen:
         if name.startswith("_") or name not in self._names:
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
         value = self._keys.get(name)
+        if name == "axes" and isinstance(value, list):
+            return [int(axis) if isinstance(axis, float) else axis for axis in value]
         return int(value) if name in COUNTS and isinstance(value, float) and value.is_integer() else value
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -31,7 +31,7 @@ class BandResult:
     and chains. A band is wide if it has `subcarriers` or `receive_antennas`.
 
     Attributes:
-        association: [station, user].
+        association: [station, user]. A link that serves may still be silent.
         sinr: [user], or if wide [subcarrier, user, stream]. Linear.
         analog: [station, antenna, chain]. None on a digital band, whose chains are its antennas.
         digital: [station, user, chain], or if wide [subcarrier, station, user, stream, chain]. In √W.
@@ -95,6 +95,11 @@ class Result:
     gap: float | None = None
     handover_price_bps: float | None = None
 
+    @property
+    def bound_gap(self) -> float | None:
+        """With bound=True: the share of the bound by which the optimum may lie above this answer."""
+        return 1 - self.objective_bps / self.upper_bound_bps if self.upper_bound_bps else None
+
     def as_dict(self) -> dict[str, Any]:
         """The keys of a result file, with arrays."""
         record = {"format": RESULT_FORMAT} | {
@@ -115,6 +120,8 @@ class Result:
             phrases.append(f"objective {in_units(self.objective_bps)}")
         if self.upper_bound_bps is not None:
             phrases.append(f"bound {in_units(self.upper_bound_bps)}")
+        if self.bound_gap is not None:
+            phrases.append(f"gap {np.ceil(1e4 * self.bound_gap) / 100:.2f} %")
         counts = {
             "windows": len(self.windows),
             "handovers": self.handovers,

@@ -232,7 +232,7 @@ class HorizonSearch {
   /// Puts a user on random stations for a run of windows. By chance a rival gives way, and the beams start
   /// again.
   void kick(const Kick& kicked) {
-    const auto [b, user] = kicked;
+    const Index b = kicked.band, user = kicked.user;
     Itinerary<Real> itinerary(*windows_, b, user);
     const Index one = draw_below(horizon() + 1), other = draw_below(horizon());
     const Index first = one == horizon() ? 0 : std::min(one, other),

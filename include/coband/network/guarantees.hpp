@@ -72,7 +72,7 @@ std::vector<Index> guarantee_seats(Network<Real>& network) {
       std::vector<int> options = keepable_stations(band, band.allowed, k);
       for (int& n : options) n += at(first_place, b);
       for (int kept = required_keeps(band, band.allowed, k); kept > 0; --kept)
-        at(keeps, k) = seats.demand(k, options);
+        at(keeps, k) = seats.demand(k, options) ? 1 : 0;
     }
     const bool needy = utility.min_rate_bps(k) > 0 || (utility.is_fair() && utility.weights(k) > 0);
     if (needy && !at(keeps, k)) waiting.push_back(k);

@@ -138,8 +138,9 @@ class RadioSearch {
     tuner_.work += optimiser->iteration().work();
     std::optional<Point> next;
     if (moved) next = tuner_.visit(point.radios(), optimiser->iteration().state(), tuning_->radio_steps);
-    if (next) point = *std::move(next);
-    return next.has_value();
+    if (!next) return false;
+    point = *std::move(next);
+    return true;
   }
 
   void attempt_strongest() {
