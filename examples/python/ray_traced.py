@@ -64,7 +64,6 @@ variations = {
 }
 for name, variation in variations.items():
     found = coband.solve(variation, bound=True)
-    assert found.upper_bound_bps is not None and not coband.audit(variation, found)
-    gap = 1 - found.objective_bps / found.upper_bound_bps
+    assert not coband.audit(variation, found)
     total, least = found.sum_rate_bps / 1e9, found.rate_bps.min() / 1e9
-    print(f"{name:18} sum {total:5.2f}, least {least:4.2f} Gbit/s, gap {gap:5.1%}")
+    print(f"{name:18} sum {total:5.2f}, least {least:4.2f} Gbit/s, gap {found.bound_gap:5.1%}")
