@@ -9,6 +9,7 @@ Keywords, attributes and the order of axes are those of coband's files, and all 
 
 from importlib.metadata import version
 
+from . import channel, conic
 from ._files import load, load_problem, load_result, save
 from ._keys import BandKeys, Options, ProblemKeys
 from ._native import kernels, methods
@@ -36,6 +37,8 @@ __all__ = [
     "Scenario",
     "Tracker",
     "audit",
+    "channel",
+    "conic",
     "evaluate",
     "handover_front",
     "kernels",

@@ -47,3 +47,32 @@ def solve(
 def handover_front(problem: Problem, options: _Keys, stop: Stop, /) -> _Keys: ...
 def upper_bound(problem: Problem, options: _Keys, stop: Stop, /) -> _Keys: ...
 def audit(source: list[Problem] | Scenario, seed: int, result: _Keys, /) -> _Keys: ...
+
+cone_kinds: dict[str, int]
+
+def solve_conic(
+    program: _Keys,
+    settings: _Keys,
+    start: _Keys | None,
+    stop: Stop,
+    on_iteration: Callable[[int, float, float, tuple[float, float, float], float], bool] | None,
+    /,
+) -> _Keys: ...
+
+speed_of_light_m_per_s: float
+
+def draw_channels(
+    kind: str,
+    model: _Keys,
+    stations: NDArray[np.float64],
+    users: NDArray[np.float64],
+    band: _Keys,
+    far_field: bool,
+    seed: int,
+    /,
+) -> _Keys: ...
+def check_weather(weather: _Keys, /) -> None: ...
+def vapour_at_humidity(weather: _Keys, humidity_percent: float, /) -> float: ...
+def molecular_absorption_per_m(
+    carriers_hz: NDArray[np.float64], weather: _Keys, /
+) -> NDArray[np.float64]: ...

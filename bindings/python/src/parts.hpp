@@ -6,5 +6,7 @@
 namespace coband::python {
 
 void add_solving(nanobind::module_& module);
+void add_conic(nanobind::module_& module);
+void add_channel(nanobind::module_& module);
 
 }  // namespace coband::python

@@ -4,7 +4,6 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
-#include <atomic>
 #include <chrono>
 #include <stdexcept>
 
@@ -13,6 +12,7 @@
 #include "conversion.hpp"
 #include "door/answers.hpp"
 #include "parts.hpp"
+#include "stop.hpp"
 
 namespace coband::python {
 namespace {
@@ -21,10 +21,6 @@ using cli::ProblemFile;
 using Problems = std::vector<const ProblemFile*>;
 using Source = std::variant<Problems, const Corridor*>;
 using Warnings = std::vector<std::string>;
-
-struct Stop {
-  std::atomic<bool> flag = false;
-};
 
 /// Lets Python handle its signals now and then, which throws after Ctrl-C.
 class SignalCheck {
