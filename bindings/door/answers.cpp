@@ -94,7 +94,7 @@ Record solve(const cli::Input& input, cli::Job job, const Callbacks& callbacks,
   } catch (const InputError& error) {
     throw InputError(without_flags(std::string(error.field())), without_flags(std::string(error.cause())));
   }
-  const cli::ResultSetting setting{cli::name_of(job.method.name), input.start, input.padded_antennas};
+  const cli::ResultSetting setting{cli::name_of(job.method.name), *input.start, input.padded_antennas};
   cli::Proofs proofs(job);
   std::vector<Record> records;
   const auto finish_window = [&](Index window, const Problem<>& problem, Allocation<>& allocation) {
@@ -146,13 +146,13 @@ Record upper_bound(const cli::ProblemFile& problem, const cli::Job& job) {
 
 Record audit(const cli::Input& input, const Value& result) {
   const bool moves = input.last_window() > 0;
-  const cli::ResultSetting setting{"", input.start, input.padded_antennas};
+  const cli::ResultSetting setting{"", *input.start, input.padded_antennas};
   const std::span<const Value> results =
       moves ? items_of(result, "windows", input.last_window() + 1) : std::span(&result, 1);
   std::vector<Allocation<>> windows;
   std::vector<Record> faults, records;
   for (int t = 0; t <= input.last_window(); ++t) {
-    const Problem<> problem = t == 0 ? input.start : cli::window_after(input, t, windows.back());
+    const Problem<> problem = t == 0 ? *input.start : cli::window_after(input, t, windows.back());
     auto [allocation, padding_faults] = read_result(cli::at(results, t), problem);
     static_cast<Rates<>&>(allocation) = evaluate(problem, allocation);
     allocation.status = allocation.users_short.empty() ? Status::solved : Status::min_rate_unmet;

@@ -85,7 +85,7 @@ void append(const std::string& name, const std::vector<const cli::ProblemFile*>&
   for (std::size_t i = 0; i < problems.size(); ++i) {
     const std::string place = problems.size() == 1 ? name : cli::indexed(name + "s", i);
     cli::within(place,
-                [&] { cli::require_same_network(problems[i]->problem, input.start, "the first window"); });
+                [&] { cli::require_same_network(problems[i]->problem, *input.start, "the first window"); });
     sequence.add(place, *problems[i], [problem = problems[i]] { return *problem; });
   }
 }
@@ -134,8 +134,9 @@ cli::Input input_of(const std::vector<const cli::ProblemFile*>& problems,
                     std::vector<std::string>& warnings) {
   if (problems.empty()) throw InputError("problems", "must be one or more");
   const cli::ProblemFile& first = *problems.front();
+  const std::shared_ptr<const Problem<>> lent(std::shared_ptr<void>(), &first.problem);
   cli::Input input{
-      .name = "problem", .path = "problem", .start = first.problem, .padded_antennas = first.padded_antennas};
+      .name = "problem", .path = "problem", .start = lent, .padded_antennas = first.padded_antennas};
   for (const cli::ProblemFile* each : problems) cli::note_handover_rules(each->problem, input);
   if (problems.size() == 1 && first.windows == 1) return input;
   input.sequence = std::make_shared<cli::ProblemSequence>();

@@ -1,6 +1,6 @@
 """What the solvers return."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -155,7 +155,7 @@ class Result:
 
 def known_to(kind: type[Result] | type[BandResult], record: dict[str, Any]) -> dict[str, Any]:
     """Other programs may add keys to a result."""
-    return {each.name: record[each.name] for each in fields(kind) if each.name in record}
+    return {key: value for key, value in record.items() if key in kind.__dataclass_fields__}
 
 
 def result_from(record: dict[str, Any]) -> Result:

@@ -21,9 +21,9 @@ Table complex_zeros(Shape shape) {
           .numbers = std::vector<double>(2 * static_cast<std::size_t>(entries))};
 }
 
-void set_entry(Table& table, Index entry, std::complex<double> value) {
-  at(table.numbers, 2 * entry) = value.real();
-  at(table.numbers, 2 * entry + 1) = value.imag();
+/// std::complex is laid out as its two parts.
+std::complex<double>* entries_of(Table& table) {
+  return reinterpret_cast<std::complex<double>*>(table.numbers.data());
 }
 
 /// Each matrix has the columns of one subcarrier after those of another, but files put subcarriers first.
@@ -33,9 +33,8 @@ Table column_table(const Band<>& band, const Matrices& matrices, Index per_user,
   Index first = 0;
   for (Index s = 0; s < band.subcarrier_count(); ++s) {
     for (const ComplexMatrix<double>& matrix : matrices) {
-      for (Index j = s * columns; j < (s + 1) * columns; ++j, first += rows) {
-        for (Index i = 0; i < matrix.rows(); ++i) set_entry(table, first + i, matrix(i, j));
-      }
+      for (Index j = s * columns; j < (s + 1) * columns; ++j, first += rows)
+        std::copy_n(matrix.data() + j * matrix.rows(), matrix.rows(), entries_of(table) + first);
     }
   }
   return table;
@@ -63,9 +62,12 @@ Table analog_table(const BandAllocation<>& served, Index antennas) {
   Table table = complex_zeros({std::ssize(served.analog), antennas, chains});
   for (Index n = 0; n < std::ssize(served.analog); ++n) {
     const ComplexMatrix<double>& analog = at(served.analog, n);
-    for (Index m = 0; m < analog.rows(); ++m) {
-      for (Index c = 0; c < analog.cols(); ++c)
-        set_entry(table, (n * antennas + m) * chains + c, analog(m, c));
+    std::complex<double>* const station = entries_of(table) + n * antennas * chains;
+    const std::complex<double>* const phases = analog.data();
+    const Index rows = analog.rows();
+    const Index columns = analog.cols();
+    for (Index m = 0; m < rows; ++m) {
+      for (Index c = 0; c < columns; ++c) station[m * chains + c] = phases[c * rows + m];
     }
   }
   return table;
@@ -79,7 +81,7 @@ Table digital_table(const Band<>& band, const BandAllocation<>& served, Index an
 Table combiner_table(const Band<>& band, const BandAllocation<>& served) {
   Table table =
       complex_zeros({band.subcarrier_count(), band.users(), band.streams, band.receive_antenna_count()});
-  for (Index i = 0; i < served.combiner.size(); ++i) set_entry(table, i, served.combiner(i));
+  std::copy_n(served.combiner.data(), served.combiner.size(), entries_of(table));
   return table;
 }
 

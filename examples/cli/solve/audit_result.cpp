@@ -84,7 +84,7 @@ Findings audit_trajectory(const ResultFile& file, const Input& input) {
   std::vector<Allocation<>> windows;
   for (int window = 0; window <= input.last_window(); ++window) {
     const std::string name = "window " + std::to_string(window);
-    const Problem<> problem = window == 0 ? input.start : window_after(input, window, windows.back());
+    const Problem<> problem = window == 0 ? *input.start : window_after(input, window, windows.back());
     Findings found = within(name, [&] { return audit_window(file.window(window), problem); });
     for (const std::string& fault : found.faults) all.faults.emplace_back(name + ": ").append(fault);
     all.shortfalls += found.shortfalls;
@@ -92,7 +92,7 @@ Findings audit_trajectory(const ResultFile& file, const Input& input) {
     windows.push_back(std::move(found.delivered));
   }
   all.delivered = summarise(windows);
-  check_claims(file, input.start, all.delivered, all.faults);
+  check_claims(file, *input.start, all.delivered, all.faults);
   return all;
 }
 
@@ -105,14 +105,17 @@ Exit audit_result(const std::vector<std::string>& input_paths, std::uint64_t see
   // A single result for a scenario is of its starting point.
   const bool moves = input.sequence || (input.last_window() > 0 && file.has_windows());
   // A point of a front has a price of its own.
-  if (const auto price = file.numbers("handover_price_bps"); !moves && price && price->size() == 1)
-    input.start.handover_price_bps = price->front();
+  if (const auto price = file.numbers("handover_price_bps"); !moves && price && price->size() == 1) {
+    Problem<> priced = *input.start;
+    priced.handover_price_bps = price->front();
+    input.start = std::make_shared<const Problem<>>(std::move(priced));
+  }
   const auto [delivered, faults, shortfalls] =
-      moves ? audit_trajectory(file, input) : audit_window(file, input.start);
+      moves ? audit_trajectory(file, input) : audit_window(file, *input.start);
 
   print_network(input);
   print_rates(delivered);
-  if (!moves) print_users_left_out(input.start, delivered);
+  if (!moves) print_users_left_out(*input.start, delivered);
   std::cout << '\n' << (faults.empty() ? "No faults." : counted(std::ssize(faults), "fault") + ":") << '\n';
   for (const std::string& fault : faults) std::cout << "  " << fault << '\n';
   if (faults.empty()) return Exit::done;

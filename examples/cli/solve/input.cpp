@@ -21,10 +21,12 @@ void note_handover_rules(const Problem<>& problem, Input& input) {
 }
 
 Input drop_of(const std::string& name, Corridor corridor, std::uint64_t seed) {
-  Input input{.name = name + ", seed " + std::to_string(seed), .start = corridor.draw(seed), .seed = seed};
+  Input input{.name = name + ", seed " + std::to_string(seed),
+              .start = std::make_shared<const Problem<>>(corridor.draw(seed)),
+              .seed = seed};
   input.path = input.name;
   input.corridor = std::move(corridor);
-  note_handover_rules(input.start, input);
+  note_handover_rules(*input.start, input);
   return input;
 }
 
@@ -34,11 +36,11 @@ int Input::last_window() const {
 }
 
 bool Input::has_handovers() const {
-  return last_window() > 0 || has_previous_association(start);
+  return last_window() > 0 || has_previous_association(*start);
 }
 
 Problem<> Input::truth(Index window) const {
-  if (window == 0) return start;
+  if (window == 0) return *start;
   return corridor ? corridor->draw(seed, static_cast<int>(window)) : sequence->read(window);
 }
 

@@ -19,7 +19,9 @@ namespace coband::cli {
 struct Input {
   std::string name{};  ///< For reports.
   std::string path{};  ///< For messages: that of the first file, or else the name.
-  Problem<> start{};   ///< The problem, or the true channels of window 0.
+  /// The problem, or the true channels of window 0. The bindings lend theirs: a copy costs a tenth of a
+  /// solve.
+  std::shared_ptr<const Problem<>> start{};
   std::optional<Corridor> corridor{};
   std::uint64_t seed = 0;
   std::shared_ptr<ProblemSequence> sequence{};   ///< If problem files have several windows.

@@ -61,7 +61,7 @@ class FileWarnings {
 };
 
 void append_file(const std::string& path, ProblemFile file, ProblemSequence& sequence, Input& input) {
-  within(path, [&] { require_same_network(file.problem, input.start, input.path); });
+  within(path, [&] { require_same_network(file.problem, *input.start, input.path); });
   input.files.emplace_back(path);
   input.files.insert(input.files.end(), file.array_files.begin(), file.array_files.end());
   const auto read_again = [path] { return as_problem(path, read_input_file(path)); };
@@ -78,12 +78,12 @@ Input read_problems(const std::vector<std::string>& paths, ProblemFile first) {
               .padded_antennas = first.padded_antennas};
   note_handover_rules(first.problem, input);
   if (paths.size() == 1 && first.windows == 1) {
-    input.start = std::move(first.problem);
+    input.start = std::make_shared<const Problem<>>(std::move(first.problem));
     input.files = std::move(first.array_files);
     return input;
   }
   if (paths.size() > 1) input.name += " to " + std::filesystem::path(paths.back()).filename().string();
-  input.start = first.problem;
+  input.start = std::make_shared<const Problem<>>(first.problem);
   input.sequence = std::make_shared<ProblemSequence>();
   append_file(paths.front(), std::move(first), *input.sequence, input);
   for (auto path = paths.begin() + 1; path != paths.end(); ++path) {

@@ -108,7 +108,7 @@ void draw_network(const Job& job, const Input& input, MethodName method,
                   const std::vector<Allocation<>>& windows) {
   if (job.plot.empty()) return;
   std::vector<BandHistory> history;
-  for (const Allocation<>& window : windows) record_window(history, input.start, window);
+  for (const Allocation<>& window : windows) record_window(history, *input.start, window);
   const std::string title = input.name + ": " + std::string(name_of(method));
   const bool as_map = input.corridor && windows.size() == 1;
   draw(job, as_map ? map_script(title, input.corridor->layout(input.seed), history)
@@ -116,12 +116,12 @@ void draw_network(const Job& job, const Input& input, MethodName method,
 }
 
 void explain_first_window_with_users_left_out(const Input& input, const std::vector<Allocation<>>& windows) {
-  if (input.start.objective == Objective::sum_rate) return;
+  if (input.start->objective == Objective::sum_rate) return;
   for (int window = 0; window <= input.last_window(); ++window) {
     if (at(windows, window).users_left_out.empty()) continue;
     std::cout << "\nIn window " << window << ", the first that leaves users out:\n";
     return print_users_left_out(
-        window == 0 ? input.start : window_after(input, window, at(windows, window - 1)),
+        window == 0 ? *input.start : window_after(input, window, at(windows, window - 1)),
         at(windows, window));
   }
 }
@@ -130,21 +130,21 @@ void print_solution(const Job& job, const Input& input, const Solution& solution
   std::vector<Allocation<>> windows = solution.windows;
   print_network(input);
   if (windows.size() == 1) {
-    print_users(input.start, windows.front());
-    print_outcomes("method", {std::string(name_of(job.method.name))}, windows, input.start.objective,
+    print_users(*input.start, windows.front());
+    print_outcomes("method", {std::string(name_of(job.method.name))}, windows, input.start->objective,
                    input.has_handovers());
-    return print_users_left_out(input.start, windows.front());
+    return print_users_left_out(*input.start, windows.front());
   }
   std::vector<std::string> names{"0 (start)"};
   while (names.size() < windows.size()) names.push_back(std::to_string(names.size()));
   names.push_back("1 to " + std::to_string(input.last_window()));
   windows.push_back(solution.overall);
-  print_outcomes("window", names, windows, input.start.objective, true);
+  print_outcomes("window", names, windows, input.start->objective, true);
   explain_first_window_with_users_left_out(input, windows);
 }
 
 ResultSetting result_setting(const Job& job, const Input& input) {
-  return {name_of(job.method.name), input.start, input.padded_antennas};
+  return {name_of(job.method.name), *input.start, input.padded_antennas};
 }
 
 /// Hands each window's result to the output as it comes.
@@ -185,14 +185,14 @@ Exit solve_front(const Job& job, const Input& input) {
   const auto method = compiled_method(job.method);
   const Control control{.time_limit_s = job.time_limit_s};
   auto front = within(input.path, [&] {
-    if (input.last_window() == 0) return sweep_handover_price(input.start, *method, control);
-    return sweep_handover_price(window_after(input, 1, method->solve(input.start, control)), *method,
+    if (input.last_window() == 0) return sweep_handover_price(*input.start, *method, control);
+    return sweep_handover_price(window_after(input, 1, method->solve(*input.start, control)), *method,
                                 control);
   });
 
   Allocation<>& best = front.back().second;
-  if (input.last_window() == 0) prove(input.start, best, job.method, control, false);
-  const Objective objective = input.start.objective;
+  if (input.last_window() == 0) prove(*input.start, best, job.method, control, false);
+  const Objective objective = input.start->objective;
   const bool fair = objective != Objective::sum_rate;
   const auto height_bps = [&](const PricedAllocation& point) {
     const auto& [price_bps, allocation] = point;
@@ -264,11 +264,11 @@ Exit compare(const Job& job) {
       outcomes.push_back(std::move(solution.overall));
     });
   }
-  print_outcomes("method", names, outcomes, input.start.objective, input.has_handovers());
+  print_outcomes("method", names, outcomes, input.start->objective, input.has_handovers());
   if (drawn.size() == 1 && !drawn.front().users_left_out.empty() &&
-      input.start.objective != Objective::sum_rate) {
+      input.start->objective != Objective::sum_rate) {
     std::cout << "\nWith " << names.front() << ":\n";
-    print_users_left_out(input.start, drawn.front());
+    print_users_left_out(*input.start, drawn.front());
   }
   draw_network(job, input, job.compared.front(), drawn);
   return Exit::done;
@@ -293,7 +293,7 @@ Exit generate(const Job& job) {
   } else if (job.window > 0) {
     write_record(problem_record(window_after(input, job.window, before)), job.out);
   } else {
-    write_record(problem_record(input.start), job.out);
+    write_record(problem_record(*input.start), job.out);
   }
   return Exit::done;
 }

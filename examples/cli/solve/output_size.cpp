@@ -39,8 +39,8 @@ void require_room_for_problem(const Job& job, const Corridor& corridor) {
 void require_room_for_beams(const Job& job, const Input& input, int results) {
   double entries = 0;
   double bytes = 0;
-  for (Index b = 0; b < std::ssize(input.start.bands); ++b) {
-    const Band<>& band = at(input.start.bands, b);
+  for (Index b = 0; b < std::ssize(input.start->bands); ++b) {
+    const Band<>& band = at(input.start->bands, b);
     const Index antennas = input.padded_antennas.empty() ? band.antennas() : at(input.padded_antennas, b);
     const bool hybrid = band.architecture != Architecture::digital;
     Index chains = hybrid ? 0 : antennas;

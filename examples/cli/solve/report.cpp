@@ -152,12 +152,12 @@ std::string RateUnit::cell(double rate_bps) const {
 }
 
 void print_network(const Input& input) {
-  std::cout << printable(input.name) << ": " << counted(input.start.users(), "user");
+  std::cout << printable(input.name) << ": " << counted(input.start->users(), "user");
   if (input.last_window() > 0) std::cout << ", moving for " << counted(input.last_window(), "window");
-  if (input.start.objective != Objective::sum_rate)
-    std::cout << ", objective " << name_of(input.start.objective);
+  if (input.start->objective != Objective::sum_rate)
+    std::cout << ", objective " << name_of(input.start->objective);
   std::cout << '\n';
-  for (const Band<>& band : input.start.bands) {
+  for (const Band<>& band : input.start->bands) {
     Index fewest = band.antennas();
     for (Index n = 0; n < band.stations(); ++n) fewest = std::min(fewest, band.antennas(n));
     std::cout << "  " << printable(band.name) << ": " << counted(band.stations(), "station") << " of "

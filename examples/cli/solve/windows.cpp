@@ -66,7 +66,7 @@ std::vector<Allocation<>> solve_windows(const Input& input, int last, const Meth
     std::optional<Problem<>> truth;
     within(input.place_of(window), [&] {
       if (input.corridor && !input.corridor->estimate_is_exact()) {
-        truth = window == 0 ? input.start : following(windows.back(), input.truth(window));
+        truth = window == 0 ? *input.start : following(windows.back(), input.truth(window));
         score_on(*truth, allocation);
       }
       if (visit) visit(window, truth ? *truth : seen, allocation);
@@ -79,7 +79,7 @@ std::vector<Allocation<>> solve_windows(const Input& input, int last, const Meth
     PlacedMethod placed(input, *method);
     follow(placed, trajectory_of(input, last), options.lookahead, control, take);
   } else {
-    take(0, input.start, within(input.path, [&] { return method->solve(input.start, control); }));
+    take(0, *input.start, within(input.path, [&] { return method->solve(*input.start, control); }));
   }
   return windows;
 }
