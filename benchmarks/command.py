@@ -34,7 +34,7 @@ def measure(*arguments: str | Path) -> tuple[float, float]:
     """The wall time of a run in seconds, and its peak memory in megabytes."""
     start = time.perf_counter()
     program = os.environ["COBAND"]
-    _, status, usage = os.wait4(os.posix_spawn(program, [program, *arguments], os.environ), 0)
+    _, status, usage = os.wait4(os.posix_spawn(program, [program, *map(str, arguments)], os.environ), 0)
     if status != 0:
         raise RuntimeError(f"coband ended with status {os.waitstatus_to_exitcode(status)}")
     return time.perf_counter() - start, usage.ru_maxrss / 1024

@@ -15,6 +15,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -52,9 +53,8 @@ def by_wmmse(bands: list[Band]) -> float:
     """Digital beams on the strongest stations, in the span of each station's channels."""
     total_bps = 0.0
     for band in bands:
-        small = Band(
-            **vars(band) | {"channels": np.linalg.qr(band.channels.swapaxes(1, 2), mode="r").swapaxes(1, 2)}
-        )
+        _, triangles = np.linalg.qr(band.channels.swapaxes(1, 2))
+        small = replace(band, channels=triangles.swapaxes(1, 2))
         gains = squared(small.channels).sum(axis=-1)
         serves = ((-gains).argsort(axis=0).argsort(axis=0) < band.cluster_size) & band.usable
         beams = small.channels * (serves / np.sqrt(np.maximum(gains, 1e-300)))[..., None]

@@ -57,7 +57,7 @@ def directions(seen: Complexes, serves: Flags, uplink: Reals, noise: Reals) -> C
 def iterate(band: WideBand, serves: Flags) -> tuple[float, Complexes]:
     """The best objective met, and its beams."""
     combiners, links = first_combiners(band, serves), serves.repeat(band.streams, axis=1)
-    uplink = np.ones(combiners.shape[:2])
+    uplink = np.ones((combiners.shape[0], combiners.shape[1]))
     weights, relief = np.ones(uplink.shape[1]), np.ones(uplink.shape)
     prices = np.full(len(serves), uplink.sum() / len(serves))
     best: tuple[float, Complexes] = (-1, band.channels)

@@ -2,10 +2,9 @@
 
 import pickle
 
+import coband
 import numpy as np
 import pytest
-
-import coband
 from coband import channel
 
 STATIONS = np.array([[0.0, 0.0], [-20.0, 35.0]])

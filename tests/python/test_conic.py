@@ -11,7 +11,6 @@ from typing import get_args
 
 import numpy as np
 import pytest
-
 from coband import conic
 
 sparse = pytest.importorskip("scipy.sparse")

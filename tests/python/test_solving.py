@@ -198,9 +198,18 @@ def test_the_version_is_the_commands(command):
     assert coband.__version__ in subprocess.check_output([command, "--version"], text=True)
 
 
-@pytest.mark.parametrize("name", ["own_channels", "tour"])
-def test_the_examples_run(root, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("own_channels", "solved, sum rate"),
+        ("own_positions", "solved, sum rate"),
+        ("tour", "solved, sum rate"),
+        ("cone_program", "optimal -1.414213"),
+        ("cvxpy_solver", " 0.333"),  # water rises to 3
+    ],
+)
+def test_the_examples_run(root, tmp_path, name, expected):
     printed = subprocess.check_output(
         [sys.executable, root / f"examples/python/{name}.py"], text=True, cwd=tmp_path
     )
-    assert "solved, sum rate" in printed
+    assert expected in printed

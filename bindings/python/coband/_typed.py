@@ -57,7 +57,7 @@ CHECKS = {float: real, int: whole, bool: truth, str: text}
 
 
 def typed(keys: Mapping[str, Any], types: Mapping[str, Any], *others: str) -> dict[str, Any]:
-    """The keywords that are not None, each as its type. `others` are the function's named ones, to suggest."""
+    """The keywords that are not None, each as its type. `others` are further names to suggest."""
     found = spelt(keys, [*types, *others])
     for key, value in found.items():
         if key in others:

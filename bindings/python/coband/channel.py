@@ -87,9 +87,8 @@ def molecular_absorption_per_m(carrier_hz: ArrayLike, weather: Weather | None = 
     `carrier_hz` is from 1 to 1000 GHz, and the result has its shape. The air is `Weather()` by default.
     """
     carriers = real_array(carrier_hz, "carrier_hz")
-    return core.molecular_absorption_per_m(carriers.ravel(), _weather_keys(weather)).reshape(carriers.shape)[
-        ()
-    ]
+    absorption = core.molecular_absorption_per_m(carriers.ravel(), _weather_keys(weather))
+    return absorption.reshape(carriers.shape)[()]
 
 
 @dataclass(frozen=True)
@@ -253,7 +252,8 @@ def array_response(
 def _model_keys(model: _Model) -> dict[str, Any]:
     if not isinstance(model, _Model):
         raise TypeError(
-            f"model: must be a ThzChannel(), RicianChannel(), MultipathChannel() or RayleighChannel(), but is {model!r}"
+            "model: must be a ThzChannel(), RicianChannel(), MultipathChannel() or RayleighChannel(), "
+            f"but is {model!r}"
         )
     if not isinstance(model, ThzChannel):
         return asdict(model)
@@ -273,13 +273,13 @@ def draw(
     blocker_density_per_m: float = 0.0,
     **geometry: Unpack[Geometry],
 ) -> Channels:
-    """The channels from every station to every user. A link's draw does not depend on how many others there are.
+    """The channels from every station to every user. A link's draw does not depend on the other links.
 
     Args:
         model: A `ThzChannel`, `RicianChannel`, `MultipathChannel` or `RayleighChannel`.
         station_positions_m, user_positions_m: [station, (x, y)] and [user, (x, y)].
-        seed, name: Together they pick the random streams, so give each band its own name. A scenario's band of
-            that name has the same draws.
+        seed, name: Together they pick the random streams, so give each band its own name. A scenario's band
+            of that name has the same draws.
         antenna_gain_db: G, of both ends together.
         blocker_density_per_m: ξ: a link d metres long is open with probability exp(-ξ d), and otherwise zero.
         **geometry: As for `array_response`; `carrier_hz` and `antennas` are needed.

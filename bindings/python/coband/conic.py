@@ -65,8 +65,8 @@ class Solution:
     """The optimum, a certificate, or else the best point met. It never holds NaN.
 
     Attributes:
-        status: "optimal"; "infeasible", and z proves it with Aᵀz = 0 and bᵀz = -1; "unbounded", and x is a ray
-            with A x + s = 0 and cᵀx = -1; "inaccurate", within 1e-4; "stalled", further away;
+        status: "optimal"; "infeasible", and z proves it with Aᵀz = 0 and bᵀz = -1; "unbounded", and x is a
+            ray with A x + s = 0 and cᵀx = -1; "inaccurate", within 1e-4; "stalled", further away;
             "iteration_limit", "time_limit" or "stopped".
         x: [variable].
         s, z: [row]. The slacks, and the multipliers or duals.
@@ -103,7 +103,7 @@ def _vector(value: Any, field: str) -> NDArray[np.float64]:
 
 def _entry_keys(entries: Any, shape: tuple[int, int]) -> dict[str, Any]:
     is_sparse = hasattr(entries, "tocoo")
-    matrix = entries.tocoo() if is_sparse else real_array(entries, "entries")
+    matrix: Any = entries.tocoo() if is_sparse else real_array(entries, "entries")
     if matrix.shape != shape:
         raise ValueError(
             f"entries: must have the shape {shape}, with a row for each bound and a column for each cost, "
@@ -164,7 +164,7 @@ def solve(
             "nonnegative": s ≥ 0.
             "second_order": s₀ ≥ ‖(s₁, …)‖.
             "rotated": 2 s₀ s₁ ≥ ‖(s₂, …)‖², with s₀, s₁ ≥ 0.
-            "exponential", of size 3: s₀ ≥ s₁ exp(s₂ / s₁), with s₁ ≥ 0. SCS and Clarabel have the reverse order.
+            "exponential", of size 3: s₀ ≥ s₁ exp(s₂ / s₁), with s₁ ≥ 0. SCS has the reverse order.
         guess, trust: An earlier solution to start near, and how near: from 0 to below 1, and 0.99 by default.
         on_iteration: Gets a `Progress` at the start and after each iteration. Return False to stop.
         **settings:

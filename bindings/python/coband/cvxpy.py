@@ -54,10 +54,10 @@ def _printing(callback: Callable[[conic.Progress], Any] | None) -> Callable[[con
 
 
 class Coband(ConicSolver):  # type: ignore[misc]
-    """Pass an instance as `solver`. Other keywords of `Problem.solve` are the settings of `coband.conic.solve`.
+    """Pass an instance as `solver`. Other keywords of `Problem.solve` go to `coband.conic.solve`.
 
-    CVXPY's `warm_start` is on by default, and a warm start can be slower than a cold one. So a solve starts from
-    the problem's last optimum only if `trust` is given too. `problem.solver_stats.extra_stats` is the
+    CVXPY's `warm_start` is on by default, and a warm start can be slower than a cold one. So a solve starts
+    from the problem's last optimum only if `trust` is given too. `problem.solver_stats.extra_stats` is the
     `coband.conic.Solution`. After "infeasible", the constraints' dual values are the proof.
     """
 
