@@ -57,6 +57,7 @@ inline std::vector<Knob> knobs() {
       {"perturbation_work", &Tuning::perturbation_work, 0},
       {"perturbations_per_user", &Tuning::perturbations_per_user, 1},
       {"near_ceiling", &Tuning::near_ceiling, 0},
+      {"least_effort", &Tuning::least_effort, 0},
       {"far_from_ceiling", &Tuning::far_from_ceiling, 1},
       {"crowded_effort", &Tuning::crowded_effort, 1},
       {"floor_effort", &Tuning::floor_effort, 0},

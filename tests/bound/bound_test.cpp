@@ -145,7 +145,7 @@ TEST_CASE("the bound is never below an answer, and minimums that it meets are ne
 }
 
 TEST_CASE("the default method is within 2 % of the bound on the corridor, where users line up too") {
-  for (const std::uint64_t seed : {1U, 2U, 142U, 156U}) {
+  for (const std::uint64_t seed : {1U, 2U, 142U, 156U, 518U, 659U, 1249U, 2002U}) {
     CAPTURE(seed);
     const auto problem = Corridor{}.draw(seed);
     auto found = DualitySolver<>().solve(problem);

@@ -56,6 +56,10 @@ class BestCluster {
     return std::max(best_, ceiling_);
   }
 
+  /// The last user's choice: its stations, and on a flat band its power.
+  [[nodiscard]] std::span<const int> members() const { return winner_.members; }
+  [[nodiscard]] Real power() const { return winner_.power; }
+
   /// Adds what the last user takes to `spent` and `seats`. Returns its nats, after lost airtime.
   Real spend(Vector<Real>& spent, Vector<Real>& seats) {
     for (const int n : winner_.members) seats(n) += 1;
@@ -71,6 +75,7 @@ class BestCluster {
     std::vector<int> members{};
     Index first_candidate = none;
     int handovers = 0;
+    Real power = 0;
   };
 
   [[nodiscard]] std::vector<int>& order() { return at(orders_, user_); }
@@ -117,6 +122,7 @@ class BestCluster {
     winner_.members = members_;
     winner_.first_candidate = first_candidate;
     winner_.handovers = handovers;
+    winner_.power = lone_.power();
   }
 
   void offer_members() { offer(value(none, handovers()), none, handovers()); }

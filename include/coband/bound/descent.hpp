@@ -129,7 +129,7 @@ class Descent {
   }
 
   void probe(Part& part) {
-    // Probing takes off at most one user's gain.
+    // Probing seldom takes off more than one user's gain.
     const auto users = static_cast<Real>(part.band->users());
     if (!Probing<Real>::suits(*part.band) || part.capacity_ratio < 1 - 2 / users) return;
     part.value_bps = std::min(part.value_bps, part.isolation.probe(*effort_->pool));

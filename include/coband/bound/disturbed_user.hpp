@@ -26,6 +26,9 @@ class DisturbedUser {
 
   Vector<Real> least_power;  ///< Each user's.
 
+  /// So far, in complex multiply-adds.
+  [[nodiscard]] double work() const { return work_; }
+
   Tangent<Real> tangent(Index user, std::span<const int> cluster, Real power) {
     Index rows = 0;
     for (const int n : cluster) rows += at(channels_, n).rows();
@@ -33,6 +36,7 @@ class DisturbedUser {
     const Index paths_each = model_->has_incoherent() ? 1 + length(cluster) : model_->has_coherent() ? 2 : 1;
     // Vᴴ, whose columns are then long runs.
     adjoint_.setZero(paths_each * least_power.size(), rows);
+    work_ += static_cast<double>(rows * rows * (3 * adjoint_.rows() + rows)) / 6;
     residual_.resize(rows);
     noise_.resize(length(cluster));
     for (Index i = 0, first = 0; i < length(cluster); first += at(channels_, cluster.data()[i++]).rows())
@@ -93,6 +97,7 @@ class DisturbedUser {
   ComplexMatrix<Real> adjoint_;
   ComplexVector<Real> residual_;
   Vector<Real> noise_;  ///< At each of the cluster's stations, without the user's own error.
+  double work_ = 0;
 };
 
 }  // namespace coband::detail

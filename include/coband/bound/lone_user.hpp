@@ -34,24 +34,34 @@ class LoneUser {
 
   /// What is known of the uplink's powers. Without it, nobody disturbs the user.
   struct Known {
-    Real most_power = std::numeric_limits<Real>::infinity();  ///< The user's own.
+    Real least_power = 0, most_power = std::numeric_limits<Real>::infinity();  ///< The user's own.
     DisturbedUser<Real>* disturbed = nullptr;
   } known;
 
   /// Over all the user's streams. It may give up on a result that is at most `enough`.
   Real enclose(Index user, const ClusterFamily& family, Real worth, Real enough) {
+    power_ = known.least_power;
     if (!(worth > 0)) return 0;
     const Real each = band_->carriers() == 1 ? enough / streams() : 0;
     Real total = 0;
-    for (Index s = 0; s < band_->carriers(); ++s) total += best_stream(s, user, family, worth, each).gain;
+    for (Index s = 0; s < band_->carriers(); ++s) {
+      const auto best = best_stream(s, user, family, worth, each);
+      total += best.gain;
+      power_ = best.power;
+    }
     if (known.disturbed != nullptr && family.places == 0 && total > enough) {
       const auto tangent_at = [&](Real power) {
         return known.disturbed->tangent(user, family.members, power);
       };
-      total = std::min(total, choice(worth).enclose(tangent_at, worth * last_power_(0, user), enough).gain);
+      const auto best = choice(worth).enclose(tangent_at, worth * last_power_(0, user), enough);
+      total = std::min(total, best.gain);
+      power_ = best.power;
     }
     return streams() * total;
   }
+
+  /// Near where the last enclosure has its maximum, on a flat band.
+  [[nodiscard]] Real power() const { return power_; }
 
   /// Adds the priced power that the user then takes from each station to `spent`, and returns its nats.
   Real spend(Index user, const ClusterFamily& family, Real worth, Vector<Real>& spent) {
@@ -73,7 +83,7 @@ class LoneUser {
  private:
   [[nodiscard]] Real streams() const { return static_cast<Real>(band_->rules().streams_per_user); }
   [[nodiscard]] PowerChoice<Real> choice(Real worth) const {
-    return {worth, ceiling_sinr_, known.most_power};
+    return {worth, ceiling_sinr_, known.least_power, known.most_power};
   }
 
   typename PowerChoice<Real>::Best best_stream(Index carrier, Index user, const ClusterFamily& family,
@@ -141,7 +151,7 @@ class LoneUser {
 
   const RelaxedBand<Real>* band_;
   const Vector<Real>* prices_;
-  Real ceiling_sinr_, least_counted_ = 0;
+  Real ceiling_sinr_, least_counted_ = 0, power_ = 0;
   Matrix<Real> last_power_;  ///< Carriers × users, as a share of the worth.
   Vector<Real> slopes_, intercepts_, sorted_;
 };

@@ -5,20 +5,13 @@
 #include <concepts>
 #include <vector>
 
-#include "coband/bound/best_cluster.hpp"
-#include "coband/core/worker_pool.hpp"
+#include "coband/bound/power_boxes.hpp"
 
 namespace coband::detail {
 
-/// One user's part in the interference-free bound.
-template <std::floating_point Real>
-struct UserTerm {
-  Real worth = 0, gain = 0, power = 0;
-};
-
 /// Proves that interference costs linear beams something, by cases on the dual uplink's powers. Either some
 /// user sends below a threshold, and loses by that; or all are above theirs, and each loses to the others'
-/// interference. The lesser of the two losses is certain. It is never more than one user's whole gain.
+/// interference. The lesser of the two losses is certain. If that leaves much in doubt, `PowerBoxes` goes on.
 template <std::floating_point Real>
 class Probing {
  public:
@@ -49,7 +42,8 @@ class Probing {
       total += term(k).gain;
       highest = std::max(highest, term(k).gain);
     }
-    highest = std::min(highest, loss_to_interference());
+    const Real likely_loss = loss_to_interference();
+    highest = std::min(highest, likely_loss);
     // The loss to interference falls as the stake rises. This closes in on where they meet.
     for (int round = 0; round < most_rounds && highest - proved > accuracy * total && !pool.interrupted();
          ++round) {
@@ -59,7 +53,11 @@ class Probing {
       proved = std::max(proved, std::min(stake, loss));
       highest = std::min(highest, std::max(stake, loss));
     }
-    return proved;
+    // Where several users interfere, cases within cases prove more.
+    constexpr auto worth_cases = static_cast<Real>(0.008), accuracy_of_cases = static_cast<Real>(0.006);
+    if (!(likely_loss - proved > worth_cases * total)) return proved;
+    PowerBoxes<Real> boxes(disturbed_, *clusters_, *terms_);
+    return std::max(proved, boxes.proved_loss(accuracy_of_cases * total, pool));
   }
 
  private:

@@ -25,7 +25,7 @@ struct Tangent {
 
 /// Encloses the most that a stream can gain if it pays for its power:
 ///
-///     max over 0 ≤ λ ≤ most_power of  worth · min(log(1 + SINR(λ)), ceiling) - λ.
+///     max over least_power ≤ λ ≤ most_power of  worth · min(log(1 + SINR(λ)), ceiling) - λ.
 ///
 /// Under every model the SINR is concave in λ. So it lies below each of its tangents, for which the maximum
 /// has a closed form. Moving the point of contact only tightens the result.
@@ -33,7 +33,7 @@ template <std::floating_point Real>
 struct PowerChoice {
   Real worth = 0;
   Real ceiling_sinr = std::numeric_limits<Real>::infinity();
-  Real most_power = std::numeric_limits<Real>::infinity();
+  Real least_power = 0, most_power = std::numeric_limits<Real>::infinity();
 
   struct Best {
     Real gain = std::numeric_limits<Real>::infinity();  ///< Never below the maximum.
@@ -51,7 +51,7 @@ struct PowerChoice {
     // The enclosure's excess is of second order in the error of the contact: about 1e-4 nats.
     constexpr int most_rounds = 10;
     constexpr auto accuracy = static_cast<Real>(0.02);
-    Best best{.power = std::min(first_contact, most_power)};
+    Best best{.power = std::clamp(first_contact, least_power, most_power)};
     for (int round = 0; round < most_rounds; ++round) {
       const Real contact = best.power;
       const Tangent<Real> line = best.tangent = tangent_at(contact);
@@ -66,9 +66,9 @@ struct PowerChoice {
 
  private:
   [[nodiscard]] Real best_power(const Tangent<Real>& line) const {
-    if (!(line.slope > 0)) return 0;
-    return std::max<Real>(0, std::min({worth - (1 + line.intercept) / line.slope,
-                                       (ceiling_sinr - line.intercept) / line.slope, most_power}));
+    if (!(line.slope > 0)) return least_power;
+    return std::max(least_power, std::min({worth - (1 + line.intercept) / line.slope,
+                                           (ceiling_sinr - line.intercept) / line.slope, most_power}));
   }
 
   /// The best power for the SINR q λ / (1 + ν λ) that has this tangent. That is exact for a single station.
@@ -77,7 +77,7 @@ struct PowerChoice {
                nu = (mean_slope / line.slope - 1) / contact;
     Real power = 2 * (worth * q - 1) / (2 * nu + q + std::sqrt(q) * std::sqrt(q + 4 * worth * nu * (nu + q)));
     if (q > ceiling_sinr * nu) power = std::min(power, ceiling_sinr / (q - ceiling_sinr * nu));
-    return power > 0 ? std::min(power, most_power) : 0;
+    return power > least_power ? std::min(power, most_power) : least_power;
   }
 };
 

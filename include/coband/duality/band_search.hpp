@@ -84,13 +84,14 @@ class BandSearch {
     const Real value_bps = whole.weights.dot(state.predicted_rate_bps) -
                            iteration_->handover_price_bps() * static_cast<Real>(state.handovers);
     const auto gap = static_cast<double>((ceiling_bps(state.clusters) - value_bps) / whole.size_bps);
-    const double share = gap > tuning().near_ceiling ? gap / tuning().far_from_ceiling : 0;
+    const double share = gap / tuning().far_from_ceiling,
+                 for_gap = gap > tuning().near_ceiling ? std::max(share * share, tuning().least_effort) : 0;
     constexpr auto binding = static_cast<Real>(0.05);
     const bool floors_bind = (whole.marginal_weights - whole.weights).maxCoeff() > binding;
     // Seats can be shared out badly even where there is no interference.
     const double least =
         std::max(floors_bind ? tuning().floor_effort : 0, has_full_station(state) ? tuning().room_effort : 0);
-    return std::max(std::min(most, share * share), least);
+    return std::max(std::min(most, for_gap), least);
   }
 
  private:

@@ -72,9 +72,11 @@ struct Tuning {
   double perturbation_work = 1e8;
   double perturbations_per_user = 6;
   /// A band gets none of that work if interference costs it under `near_ceiling` of the total, the usual work
-  /// at `far_from_ceiling`, and between them a share that grows as the square.
-  double near_ceiling = 0.03;
+  /// at `far_from_ceiling`, and between them a share that grows as the square, from `least_effort`. That pays
+  /// for about five turns on the corridor, where one drop in 300 gains 2 % by them.
+  double near_ceiling = 0.02;
   double far_from_ceiling = 0.25;
+  double least_effort = 0.1;
   /// Multiples of the usual work: the most on a crowded band, and the least where floors bind.
   double crowded_effort = 2;
   double floor_effort = 0.2;
