@@ -14,7 +14,7 @@ namespace coband::detail {
 /// The largest min(a, 1 - a).
 template <std::floating_point Real>
 Real largest_fractional_share(const Matrix<Real>& shares) {
-  return shares.array().min(1 - shares.array()).max(0).maxCoeff();
+  return shares.array().min(1 - shares.array()).max(Real{0}).maxCoeff();
 }
 
 /// Like `best_stations`, but where stations have limited room the links of highest merit get it, even if that

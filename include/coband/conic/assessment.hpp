@@ -84,7 +84,7 @@ class Assessor {
                                           const Imbalance<Real>& imbalance) const {
     constexpr Real rounding = 256 * std::numeric_limits<Real>::epsilon();  // equilibrated entries are near 1
     const Real allowed = rounding * std::max(point.tau, largest(point.z));
-    return program_.dual_norm((imbalance.dual.array().abs() - allowed).max(0).matrix()) /
+    return program_.dual_norm((imbalance.dual.array().abs() - allowed).max(Real{0}).matrix()) /
            (point.tau * cost_size_);
   }
 

@@ -26,8 +26,8 @@ class PricedBeams {
     // A user or a station whose limit is slack has no multiplier, but must not be treated as free.
     const Real least = multipliers.interference.mean() * 0.02;
     if (least > 0) {
-      user_power_ = (multipliers.interference / least).cwiseMax(1);
-      station_noise_ = (multipliers.power / least).cwiseMax(1);
+      user_power_ = (multipliers.interference / least).cwiseMax(Real{1});
+      station_noise_ = (multipliers.power / least).cwiseMax(Real{1});
     } else {
       user_power_.setOnes(band.users());
       station_noise_.setConstant(band.stations(),

@@ -81,7 +81,7 @@ RelaxedScore<Real> relaxed_score(const Problem<Real>& network, const RelaxedPoin
   }
   return {.sum_rate_bps = rates.sum(),
           .objective_bps = network.weights.dot(rates) - network.handover_price_bps * handovers,
-          .shortfall_bps = (network.min_rate_bps - rates).cwiseMax(0).sum()};
+          .shortfall_bps = (network.min_rate_bps - rates).cwiseMax(Real{0}).sum()};
 }
 
 /// Scales a band's beams down into its budgets, all by one factor so that their nulls survive.

@@ -122,7 +122,7 @@ class SparseNewton {
                const Vector<Real>& solution) {
     matrix_.residual(rhs, solution, residual_);
     if (!std::isfinite(residual_.sum())) return std::numeric_limits<Real>::infinity();
-    const auto is_column = side_.array().max(0);
+    const auto is_column = side_.array().max(Real{0});
     const auto weight =
         is_column * (1 / equations.tolerance_x) + (1 - is_column) * (1 / equations.tolerance_z);
     return detail::largest((residual_.array() * weight).matrix());
