@@ -3,6 +3,7 @@
 import json
 import os
 import runpy
+import signal
 import subprocess
 from pathlib import Path
 
@@ -21,6 +22,14 @@ def root():
 def command():
     """The path of the program."""
     return Path(os.environ.get("COBAND", ROOT / "build" / "coband")).resolve()
+
+
+@pytest.fixture
+def ctrl_c():
+    """Makes SIGINT a KeyboardInterrupt, which it is not in a shell's background job."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

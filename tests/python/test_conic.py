@@ -146,7 +146,7 @@ def test_callback_sees_each_iteration_and_can_stop_or_raise():
         solve(on_iteration=lambda now: 1 / 0)
 
 
-def test_another_thread_can_interrupt_a_solve():
+def test_another_thread_can_interrupt_a_solve(ctrl_c):
     program = random_linear(3000, 1000, 0.01)
     seen = []
     started = threading.Event()

@@ -85,6 +85,15 @@ def test_options(capsys):
         problem.solve(solver=Coband(), tolerence=1e-6)
 
 
+def test_a_tolerance_that_is_out_of_reach_gives_way_only_if_it_is_not_the_callers(monkeypatch):
+    monkeypatch.setattr("coband.cvxpy._SHARP_TOLERANCE", 1e-30)
+    problem, _, _ = water_filling()
+    assert problem.solve(solver=Coband()) == pytest.approx(np.log(3 * 3 * 5) + 1)
+    assert problem.status == "optimal"
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=Coband(), tolerance=1e-30)
+
+
 def test_trust_starts_from_the_last_optimum():
     problem, _, budget = water_filling()
     solver = Coband()

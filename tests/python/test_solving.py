@@ -158,14 +158,12 @@ def test_a_callback_can_stop_a_solve_or_fail_it():
     "solver", [coband.solve, lambda problem, **options: coband.solve_many([problem] * 4, **options)]
 )
 @pytest.mark.parametrize("users", [50, 200])
-def test_ctrl_c_stops_a_solve_that_would_take_hours(interrupt, solver, users):
+def test_ctrl_c_stops_a_solve_that_would_take_hours(interrupt, solver, users, ctrl_c):
     """The timer's thread can run only if the solve has let go of the interpreter lock."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     problem = problem_of(gaussian(20, users, 4), cluster_size=4)
     threading.Timer(0.2, interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         solver(problem, restarts=2000)
-    signal.signal(signal.SIGINT, previous)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("coband")]
 
 

@@ -31,6 +31,18 @@ _STATUSES = {
     "stopped": settings.USER_LIMIT,
 }
 
+# On a curved cone the duals err by about the tolerance's root, and CVXPY expects four places of them.
+_SHARP_TOLERANCE = 1e-10
+
+
+def _solve(program: tuple[Any, Any, Any, Any], options: Mapping[str, Any]) -> conic.Solution:
+    """Tries for the sharp tolerance first, unless the caller has said how hard to work."""
+    if options.keys().isdisjoint({"tolerance", "max_iterations", "time_limit_s"}):
+        found = conic.solve(*program, tolerance=_SHARP_TOLERANCE, **options)
+        if found.status not in ("inaccurate", "stalled", "iteration_limit"):
+            return found
+    return conic.solve(*program, **options)
+
 
 def _cones(dims: Any) -> list[tuple[conic.ConeKind, int]]:
     """In CVXPY's order of rows."""
@@ -90,7 +102,7 @@ class Coband(ConicSolver):  # type: ignore[misc]
         if verbose:
             options["on_iteration"] = _printing(options.get("on_iteration"))
         cones = _cones(data[self.DIMS])
-        found = conic.solve(data[settings.C], data[settings.A], data[settings.B], cones, **options)
+        found = _solve((data[settings.C], data[settings.A], data[settings.B], cones), options)
         if found.status == "optimal":
             cache[self.name()] = found
         return found
