@@ -66,8 +66,8 @@ nb::dict members_of(const conic::Solution<>& solution) {
   return members;
 }
 
-nb::dict solve(const nb::dict& program_keys, const nb::dict& setting_keys,
-               const std::optional<nb::dict>& start, const Stop& stop, nb::handle on_iteration) {
+nb::dict solve_conic(const nb::dict& program_keys, const nb::dict& setting_keys,
+                     const std::optional<nb::dict>& start, const Stop& stop, nb::handle on_iteration) {
   const conic::Program<> program = program_of(program_keys);
   conic::Settings settings = settings_of(setting_keys);
   settings.on_iteration = [&](const conic::Progress& now) {
@@ -104,7 +104,8 @@ void add_conic(nb::module_& module) {
   kinds["rotated"] = static_cast<int>(rotated);
   kinds["exponential"] = static_cast<int>(exponential);
   module.attr("cone_kinds") = kinds;
-  module.def("solve_conic", &solve, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg().none());
+  module.def("solve_conic", &solve_conic, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg().none());
 }
 
 }  // namespace coband::python

@@ -7,6 +7,7 @@
 #include <complex>
 #include <cstdint>
 #include <memory>
+#include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -25,7 +26,7 @@ using Given = nb::ndarray<const Scalar, nb::c_contig, nb::device::cpu>;
 
 template <class Scalar>
 door::HostArray host_array(const Given<Scalar>& array) {
-  constexpr std::size_t parts = sizeof(Scalar) / sizeof(double);
+  constexpr std::size_t parts = std::is_floating_point_v<Scalar> ? 1 : 2;
   const auto* real = reinterpret_cast<const double*>(array.data());
   return {.shape = {array.shape_ptr(), array.shape_ptr() + array.ndim()},
           .real = real,
@@ -81,7 +82,7 @@ inline nb::object to_python(cli::Table table) {
                                     table.shape);
 }
 
-inline nb::dict to_python(cli::Record record) {
+inline nb::dict to_python(cli::Record&& record) {
   nb::dict members;
   for (auto& [key, value] : record) {
     if (auto* text = std::get_if<std::string>(&value)) members[key.c_str()] = *text;
