@@ -18,7 +18,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import mean
 from typing import Any, TypeVar
 
 import algorithm1_peers
@@ -40,6 +39,15 @@ def timed(work: Callable[[], Answer]) -> tuple[float, Answer]:
 
 def from_arrays(problem: coband.Problem) -> coband.Result:
     return coband.solve(coband.Problem([band.replace() for band in problem.bands]))
+
+
+def print_overhead(
+    name: str, solve: Callable[[coband.Problem], float], problems: list[coband.Problem]
+) -> None:
+    """`solve` returns the time in C++."""
+    runs = [[timed(partial(solve, problem)) for _ in range(5)] for problem in problems]
+    wall_s, inside_s = np.min(runs, axis=1).mean(axis=0)
+    print_row([name, f"{1e3 * wall_s:.2f} ms", f"{wall_s / inside_s:.2f}"])
 
 
 def by_cvxpy(bands: list[algorithm1_peers.Band]) -> float:
@@ -81,22 +89,23 @@ def main() -> None:
     problems = [coband.Scenario().draw(1 + seed) for seed in range(100 * drops)]
 
     print_header("From Python", "Time", "Over the time in C++")
-    for name, solve in [("`solve`", coband.solve), ("With making the `Problem` from arrays", from_arrays)]:
-        runs = [[timed(partial(solve, problem)) for _ in range(5)] for problem in problems[: 20 * drops]]
-        wall_s = mean(min(seconds for seconds, _ in each) for each in runs)
-        print_row(
-            [
-                name,
-                f"{1e3 * wall_s:.2f} ms",
-                f"{wall_s / mean(min(found.seconds for _, found in each) for each in runs):.2f}",
-            ]
-        )
+    kept: list[coband.Result] = []
+
+    def keeping(problem: coband.Problem) -> float:
+        kept.append(coband.solve(problem))
+        return kept[-1].seconds
+
+    some = problems[: 20 * drops]
+    print_overhead("`solve`", lambda problem: coband.solve(problem).seconds, some)
+    print_overhead("With `beams=False`", lambda problem: coband.solve(problem, beams=False).seconds, some)
+    print_overhead("Keeping every result", keeping, some)
+    print_overhead("Making the `Problem` from arrays too", lambda problem: from_arrays(problem).seconds, some)
     turns = [
         [timed(partial(coband.solve_many, problems, threads=threads, beams=False))[0] for threads in (1, 2)]
-        for _ in range(5)
+        for _ in range(15)
     ]
-    one_s, two_s = np.min(turns, axis=0)
-    print(f"\n`solve_many` is {one_s / two_s:.2f} times as fast on two threads as on one.")
+    speedup = np.median([one_s / two_s for one_s, two_s in turns])
+    print(f"\n`solve_many` is {speedup:.2f} times as fast on two threads as on one.")
 
     print_header("The same drops by", "Time", "Sum rate")
     jobs: dict[str, Callable[[coband.Problem], Callable[[], float]]] = {

@@ -130,9 +130,11 @@ def solve_many(
     advance, results = reporter(progress, len(batch), "problems"), []
     pool = ThreadPoolExecutor(int(threads), "coband")
     try:
-        for future in [pool.submit(solve_one, index) for index in range(len(batch))]:
+        futures = [pool.submit(solve_one, index) for index in range(len(batch))]
+        for future in futures:
             while not future.done():
-                wait([future], GLANCE_S)
+                # Waking for each answer would take the interpreter lock from the workers.
+                wait([future if futures[-1].done() else futures[-1]], GLANCE_S)
             results.append(future.result())
             advance()
     finally:
