@@ -98,6 +98,11 @@ def test_a_bad_file_is_named(tmp_path, text):
         coband.load(tmp_path / "bad.json")
 
 
+def test_a_scenario_is_sent_to_its_own_reader(root):
+    with pytest.raises(ValueError, match=r"Scenario\.load"):
+        coband.load(root / "examples/scenarios/long_drive.toml")
+
+
 def test_the_reference_networks_open_and_verify(test_data, verifier, tmp_path):
     for name in ("everything", "city_subarrays", "full_stations"):
         path = test_data / "networks" / f"{name}.json"

@@ -143,6 +143,8 @@ def load(path: str | PathLike[str]) -> Problem | Result | list[Result]:
     file = Path(path)
     try:
         suffix = file.suffix.lower()
+        if suffix == ".toml":
+            raise ValueError("is not a problem or a result; a scenario is read by coband.Scenario.load")
         record = (
             read_npz(file) if suffix == ".npz" else read_mat(file) if suffix == ".mat" else read_json(file)
         )
