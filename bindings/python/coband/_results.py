@@ -16,11 +16,14 @@ def no_users() -> Indices:
     return np.zeros(0, dtype=np.int64)
 
 
+def rate_unit(largest_bps: float) -> tuple[float, str]:
+    units = ((1e9, "Gbit/s"), (1e6, "Mbit/s"), (1e3, "kbit/s"))
+    return next((unit for unit in units if largest_bps >= unit[0]), (1, "bit/s"))
+
+
 def in_units(rate_bps: float) -> str:
-    scale, prefix = next(
-        (pair for pair in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if abs(rate_bps) >= pair[0]), (1, "")
-    )
-    return f"{rate_bps / scale:.4g} {prefix}bit/s"
+    scale, unit = rate_unit(abs(rate_bps))
+    return f"{rate_bps / scale:.4g} {unit}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

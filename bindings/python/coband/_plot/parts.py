@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._results import BandResult, Reals, Result, in_units
+from .._results import BandResult, Reals, Result, in_units, rate_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,11 +42,6 @@ def headlines(result: Result) -> list[str]:
 def name_panel(axes: Axes, band: BandResult, index: int) -> None:
     name, most = " ".join(band.name.split()) or f"band {index}", 36
     axes.set_title(name if len(name) <= most else f"{name[: most - 1]}…", loc="left")
-
-
-def rate_unit(largest_bps: float) -> tuple[float, str]:
-    units = ((1e9, "Gbit/s"), (1e6, "Mbit/s"), (1e3, "kbit/s"))
-    return next((unit for unit in units if largest_bps >= unit[0]), (1, "bit/s"))
 
 
 def index_ticks(count: int, most: int) -> range:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._results import Result
+from .._results import Result, rate_unit
 from .parts import (
     RATES_HEIGHT_IN,
     STATION,
@@ -19,7 +19,6 @@ from .parts import (
     draw_rates,
     index_ticks,
     name_panel,
-    rate_unit,
 )
 
 if TYPE_CHECKING:
